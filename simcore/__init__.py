@@ -1,1 +1,3 @@
-"""Monte Carlo bit-error-rate simulation of LDPC codes under binary message passing."""
+"""Bit-error rates of LDPC codes under binary message passing."""
+
+__version__ = "0.1.0"

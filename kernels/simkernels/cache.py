@@ -1,0 +1,19 @@
+"""Where compiled kernels and built codes are kept between runs."""
+
+import os
+import tempfile
+from pathlib import Path
+
+
+def cache_directory() -> Path | None:
+    """SIMCORE_CACHE_DIR, or else simcore's folder in the user's cache. None if it cannot be written."""
+    try:
+        if chosen := os.environ.get("SIMCORE_CACHE_DIR"):
+            folder = Path(chosen).expanduser().absolute()
+        else:
+            folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "simcore"
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):  # RuntimeError: the user has no home
+        return None
+    return folder

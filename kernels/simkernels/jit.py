@@ -1,0 +1,78 @@
+"""`numba.njit` with a disk cache that is safe to rely on.
+
+Numba's own cache misses an edit to a callee in another file, raises where nothing is writable, and numbers its files
+so that two processes can race. This one is keyed on every source in the function's folder, names each file after its
+key, and treats any failure as a miss.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+
+from simkernels.cache import cache_directory
+
+
+@functools.cache
+def _folder_for(sources: Path) -> Path | None:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in [Path(__file__), *sorted(sources.glob("*.py"))]:
+        digest.update(path.read_bytes())
+    root = cache_directory()
+    return root and root / "kernels" / f"{sources.name}-{digest.hexdigest()[:20]}"
+
+
+class _Locator(caching.UserWideCacheLocator):
+    def get_cache_path(self) -> str:
+        return str(_folder_for(Path(self._py_file).parent))
+
+
+class _Results(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _OneFilePerKey(caching.IndexDataCacheFile):
+    def _name(self, key: object) -> str:
+        return f"{self._index_name}.{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}.nbc"
+
+    def save(self, key: object, data: object) -> None:
+        self._save_data(self._name(key), data)
+
+    def load(self, key: object) -> object:
+        return self._load_data(self._name(key))
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Results
+
+    def __init__(self, function: Callable) -> None:
+        super().__init__(function)
+        self._cache_file = _OneFilePerKey(self._cache_path, self._impl.filename_base, None)
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # absent or damaged
+            return None
+
+    def save_overload(self, signature: object, result: object) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, result)
+
+
+def jit(function: Callable | None = None, /, **options: Any) -> Any:
+    """Use as `@jit` or `@jit(inline="always")`. The function releases the GIL and divides as NumPy does."""
+    if function is None:
+        return functools.partial(jit, **options)
+    compiled = numba.njit(function, **{"nogil": True, "error_model": "numpy", **options})
+    # Numba raises RuntimeError if the folder cannot be written.
+    with contextlib.suppress(RuntimeError, OSError):
+        if _folder_for(Path(inspect.getfile(function)).parent):
+            compiled._cache = _Cache(function)
+    return compiled
