@@ -1,0 +1,35 @@
+"""The argument and options of every command that takes a code."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from simcore.codes import Code
+
+CodeArgument = Annotated[
+    str, typer.Argument(metavar="CODE", help="A matrix file, or a built-in code (see `simcore code list`).")
+]
+Lift = Annotated[int | None, typer.Option("--lift", metavar="Z", help="Circulant size, for a table of shifts.")]
+Transpose = Annotated[
+    bool | None,
+    typer.Option(
+        "--transpose/--no-transpose",
+        help="Swap bits and checks, or keep them as the file has them. By default the reader decides, and says so.",
+        show_default=False,
+    ),
+]
+Punctured = Annotated[
+    str | None,
+    typer.Option(
+        "--punctured", metavar="BITS", help="Bits that are not sent, from 0: 0-127,200 or none. Replaces the file's."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Write one JSON value to stdout.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace output files that exist.")]
+
+
+def open_code(code: str, lift: int | None, transpose: bool | None, punctured: str | None) -> "Code":
+    from simcore.codes import load_code
+
+    return load_code(code, lift=lift, transpose=transpose, punctured=punctured)
