@@ -1,0 +1,24 @@
+"""The asymptotic theory of binary message passing: EXIT functions, thresholds, quantizers and code design."""
+
+from simcore.theory.capacity import capacity, capacity_limit
+from simcore.theory.ensemble import Ensemble
+from simcore.theory.evolution import Trajectory, trajectory
+from simcore.theory.exit import check_exit, variable_exit
+from simcore.theory.quantizers import best_quantizer, best_zeta
+from simcore.theory.schedules import exit_schedule
+from simcore.theory.thresholds import Threshold, threshold
+
+__all__ = [
+    "Ensemble",
+    "Threshold",
+    "Trajectory",
+    "best_quantizer",
+    "best_zeta",
+    "capacity",
+    "capacity_limit",
+    "check_exit",
+    "exit_schedule",
+    "threshold",
+    "trajectory",
+    "variable_exit",
+]

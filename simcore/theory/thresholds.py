@@ -1,0 +1,88 @@
+"""The decoding threshold: the most noise at which an infinitely long code's message errors die out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simcore.channels import Channel, Zeta
+from simcore.decoding.rules import VOTE_RULES, Decoder
+from simcore.errors import InputError, real_number
+from simcore.theory.ensemble import Ensemble
+from simcore.theory.quantizers import best_zeta
+from simcore.theory.tunnel import Tunnel
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A noise level as Eb/N0, as sigma and as the error rate `p` of hard decisions.
+
+    Where errors die out at no noise level, `ebn0_db` is inf, `sigma` and `p` are 0, and `reason` says why.
+    At rate 0, `ebn0_db` is inf too.
+    """
+
+    ebn0_db: float
+    sigma: float
+    p: float
+    zeta: float | tuple[float, ...] | None
+    rate: float
+    reason: str | None = None
+
+
+def threshold(
+    ensemble: Ensemble,
+    kind: str,
+    *,
+    zeta: Zeta = None,
+    rule: str = "adaptive",
+    votes: int | None = None,
+    target: float = 0.0,
+) -> Threshold:
+    """The threshold on a channel of this kind; bsqc takes the best `zeta` unless one is given.
+
+    `adaptive`, `guarded` and `scheduled` share one threshold. With a `target`, the message error rate need only fall
+    that far, which gives a figure for codes whose errors never die out.
+    """
+    decoder = asymptotic_decoder(ensemble, kind, rule, votes)
+    target = real_number("target", target)
+    if target != 0 and not 1e-20 <= target < 0.5:
+        raise InputError(f"the target error rate must be 0, or from 1e-20 to below 0.5, not {target:g}")
+    zeta = Channel.at_sigma(kind, 1.0, resolved_zeta(ensemble, kind, zeta)).zeta
+    sigma = Tunnel(ensemble, decoder, target).noise_limit(kind, zeta) if ensemble.checks else 0.0
+    if sigma == 0:
+        return Threshold(math.inf, 0.0, 0.0, zeta, ensemble.rate, _why_none(ensemble, decoder, target))
+    channel = Channel.at_sigma(kind, sigma, zeta)
+    ebn0_db = channel.ebn0_db(ensemble.rate) if ensemble.rate > 0 else math.inf
+    return Threshold(ebn0_db, sigma, channel.p, zeta, ensemble.rate)
+
+
+def resolved_zeta(ensemble: Ensemble, kind: str, zeta: Zeta) -> Zeta:
+    return best_zeta(ensemble) if kind == "bsqc" and zeta is None else zeta
+
+
+def asymptotic_decoder(ensemble: Ensemble, kind: str, rule: str, votes: int | None) -> Decoder:
+    """The decoder that the theory analyses for this rule, checked against the channel and the degrees."""
+    decoder = Decoder(rule, votes=votes, schedule=(0.0,) if rule == "scheduled" else None)
+    decoder.check_channel(kind)
+    decoder.check_degrees(np.array([ensemble.max_degree]))
+    return decoder
+
+
+def _why_none(ensemble: Ensemble, decoder: Decoder, target: float) -> str:
+    if not ensemble.checks:
+        return "the code has no edges"
+    variables = ensemble.variables + ensemble.punctured
+    if not target:
+        if any(degree == 1 for degree, _ in variables):
+            return "variables of degree 1 repeat the channel's errors for ever"
+        if decoder.votes is not None and any(degree <= decoder.votes for degree, _ in variables):
+            return f"variables of degree {decoder.votes} or less never gather {decoder.votes} votes"
+        fan_out = sum(fraction * (degree - 1) for degree, fraction in ensemble.checks)
+        growth = fan_out * sum(fraction for degree, fraction in variables if degree == 2)
+        if growth >= 1:
+            return f"the stability condition fails: variables of degree 2 multiply rare errors by {growth:.3g}"
+    if ensemble.punctured:
+        return "the checks cannot recover the punctured bits, even without noise"
+    if decoder.rule in VOTE_RULES:
+        return "with so few votes, one wrong message causes more than one new error"
+    return "the quantizer erases too much, even at the least noise"
