@@ -1,0 +1,1 @@
+"""Running simulations: what to simulate next, on which worker, and when to stop."""

@@ -1,0 +1,199 @@
+"""The engine: it runs functions on workers, and runs them again if a worker is lost.
+
+Tasks wait in one queue. Each worker is fed from it by threads of the driver, so the driver's own thread never waits
+for a worker and can always save and stop. Subclasses only find workers and carry bytes to them.
+"""
+
+import hashlib
+import pickle
+import queue
+import threading
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Self
+
+from simcore.errors import SimcoreError
+from simcore.run import worker
+from simcore.run.stopping import Stop
+
+POLL_SECONDS = 0.1
+# A task that takes this many workers down with it is the cause of their deaths.
+MAX_LOSSES = 8
+# How far, in engine capacities, results may run ahead of a task that is late.
+MAX_LEAD = 8
+
+
+class WorkerLost(Exception):
+    """The worker died or left before it answered."""
+
+
+class Connection(ABC):
+    """The driver's end of one worker."""
+
+    def __init__(self) -> None:
+        self.holds: set[str] = set()
+        self.sharing = threading.Lock()
+        self.lost = False
+
+    @abstractmethod
+    def exchange(self, request: bytes, algorithm_version: int) -> bytes:
+        """Have the worker run `worker.execute`, and wait for its reply. Raises WorkerLost."""
+
+    def call(self, request: bytes) -> Any:
+        from simcore.decoding.simulator import ALGORITHM_VERSION
+
+        result, error = pickle.loads(self.exchange(request, ALGORITHM_VERSION))
+        if error is not None:
+            raise error
+        return result
+
+
+@dataclass(eq=False)
+class _Task:
+    tag: Hashable
+    request: bytes
+    needs: list[str]
+    losses: int = 0
+
+
+class Engine(ABC):
+    """Use it in a `with` block. Tasks must be repeatable, and their functions importable by name."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, bytes] = {}
+        self._wanted: dict[Hashable, _Task] = {}
+        self._waiting: deque[_Task] = deque()
+        self._changed = threading.Condition()
+        self._finished: queue.SimpleQueue[tuple[_Task | None, Any]] = queue.SimpleQueue()
+        self._closed = threading.Event()
+
+    @property
+    @abstractmethod
+    def workers(self) -> int:
+        """How many tasks can run at once. On a cluster it changes, and may be 0."""
+
+    @property
+    @abstractmethod
+    def capacity(self) -> int:
+        """How many tasks to keep submitted so that no worker waits."""
+
+    @abstractmethod
+    def _release(self) -> None:
+        """Let go of the workers without waiting for their tasks."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._changed:
+            self._closed.set()
+            self._changed.notify_all()
+        self._release()
+
+    def share(self, value: object) -> worker.Shared:
+        """Return a handle to pass as a task's argument in place of a large value."""
+        pickled = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        key = hashlib.sha256(pickled).hexdigest()
+        self._values[key] = pickled
+        return worker.Shared(key)
+
+    def submit(self, tag: Hashable, function: Callable[..., Any], *arguments: object) -> None:
+        """Queue `function(*arguments)`. The tag names it in `collect` and `cancel`."""
+        needs = [argument.key for argument in arguments if isinstance(argument, worker.Shared)]
+        task = self._wanted[tag] = _Task(tag, worker.encode(function, *arguments), needs)
+        with self._changed:
+            self._waiting.append(task)
+            self._changed.notify()
+
+    def cancel(self, tag: Hashable) -> None:
+        """The task will not start, or its result will be dropped."""
+        self._wanted.pop(tag, None)
+
+    def collect(self, timeout: float = POLL_SECONDS) -> list[tuple[Any, Any]]:
+        """Return (tag, result) for the finished tasks, waiting up to `timeout` for one. Raises what a task raised."""
+        results: list[tuple[Any, Any]] = []
+        try:
+            while True:
+                task, result = self._finished.get(timeout=timeout)
+                timeout = 0
+                if task is None:
+                    raise result
+                if self._wanted.get(task.tag) is task:
+                    del self._wanted[task.tag]
+                    results.append((task.tag, result))
+        except queue.Empty:
+            return results
+
+    def map(self, function: Callable[..., Any], arguments: Iterable[tuple], stop: Stop) -> Iterator[Any]:
+        """Yield `function(*each)` in order until `stop` has a reason. No other tasks may be in flight."""
+        source, call = enumerate(arguments), object()
+        running: set[int] = set()
+        early: dict[int, Any] = {}
+        due = 0
+        try:
+            while not stop.reason:
+                capacity = max(self.capacity, 1)
+                room = min(capacity, MAX_LEAD * capacity - len(early)) - len(running)
+                for index, each in islice(source, max(room, 0)):
+                    self.submit((call, index), function, *each)
+                    running.add(index)
+                if not running:
+                    return
+                for (_, index), result in self.collect():
+                    running.remove(index)
+                    early[index] = result
+                while due in early:
+                    yield early.pop(due)
+                    due += 1
+        finally:
+            for index in running:
+                self.cancel((call, index))
+
+    def _start_thread(self, target: Callable[..., None], *arguments: object) -> None:
+        def guarded() -> None:
+            try:
+                target(*arguments)
+            except MemoryError:
+                self._finished.put((None, SimcoreError("a worker ran out of memory; try fewer workers or lanes")))
+            except Exception as error:
+                self._finished.put((None, error))
+
+        threading.Thread(target=guarded, daemon=True).start()
+
+    def _feed(self, connection: Connection) -> None:
+        """Run tasks on one worker until it is lost or the engine closes."""
+        while task := self._next_task(connection):
+            try:
+                self._finished.put((task, self._run(task, connection)))
+            except (WorkerLost, worker.Unsuitable) as loss:
+                connection.lost = True
+                task.losses += 1
+                if task.losses >= MAX_LOSSES:
+                    raise SimcoreError(f"{MAX_LOSSES} workers were lost on the same task; the last: {loss}") from None
+                with self._changed:
+                    self._waiting.appendleft(task)
+                    self._changed.notify_all()
+
+    def _next_task(self, connection: Connection) -> _Task | None:
+        with self._changed:
+            while not (self._closed.is_set() or connection.lost):
+                if not self._waiting:
+                    self._changed.wait()
+                elif self._wanted.get((task := self._waiting.popleft()).tag) is task:
+                    return task
+            self._changed.notify()  # the wake-up may have been for a task that this worker can no longer take
+        return None
+
+    def _run(self, task: _Task, connection: Connection) -> Any:
+        while True:
+            with connection.sharing:
+                for key in set(task.needs) - connection.holds:
+                    connection.call(worker.encode(worker.keep, key, self._values[key]))
+                    connection.holds.add(key)
+            try:
+                return connection.call(task.request)
+            except worker.NotShared as missing:
+                connection.holds.discard(missing.args[0])

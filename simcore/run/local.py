@@ -1,0 +1,123 @@
+"""Workers as processes of this machine."""
+
+import contextlib
+import json
+import math
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+from simcore.errors import SimcoreError
+from simcore.run import worker
+from simcore.run.engine import MAX_LOSSES, Connection, Engine, WorkerLost
+
+# A fresh interpreter: forking hangs h5py and OpenMP, and multiprocessing would run the user's script again.
+_PROGRAM = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from simcore.run.worker import serve_driver; serve_driver()"
+)
+_ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+def available_cores() -> int:
+    """The cores that this process may use, under its affinity mask and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):  # no control group, or "max"
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores, math.ceil(quota / period))
+    return cores
+
+
+class _Process(Connection):
+    def __init__(self) -> None:
+        super().__init__()
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _PROGRAM, json.dumps([str(entry) for entry in sys.path])],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | _ONE_THREAD,
+                start_new_session=True,  # Ctrl-C is for the driver alone
+            )
+        except OSError as error:
+            raise SimcoreError(f"cannot start a worker process: {error.strerror}") from None
+
+    def exchange(self, request: bytes, algorithm_version: int) -> bytes:
+        assert self.process.stdin and self.process.stdout
+        try:
+            pickle.dump((request, algorithm_version), self.process.stdin)
+            self.process.stdin.flush()
+            return pickle.load(self.process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self.process.kill()
+            status = self.process.wait()
+            cause = f"was ended by signal {-status}" if status < 0 else f"exited with status {status}"
+            raise WorkerLost(f"the process {cause}") from None
+
+    def close(self) -> None:
+        with contextlib.suppress(BrokenPipeError), self.process:
+            self.process.kill()
+
+
+class LocalEngine(Engine):
+    def __init__(self, workers: int) -> None:
+        super().__init__()
+        self._size = workers
+        self._processes: set[_Process] = set()
+        self._starting = threading.Lock()
+        self._compiling = threading.Lock()
+        self._compiled = False
+        for _ in range(workers):
+            self._start_thread(self._keep_one_worker)
+
+    @property
+    def workers(self) -> int:
+        return self._size
+
+    @property
+    def capacity(self) -> int:
+        return self._size + math.ceil(self._size / 4)
+
+    def _release(self) -> None:
+        with self._starting:
+            for connection in self._processes:
+                connection.process.kill()
+            for connection in self._processes:
+                connection.process.wait()
+
+    def _keep_one_worker(self) -> None:
+        failed_starts = 0
+        while True:
+            with self._starting:
+                if self._closed.is_set():
+                    return
+                self._processes.add(connection := _Process())
+            try:
+                self._prepare(connection)
+                failed_starts = 0
+                self._feed(connection)
+            except WorkerLost as loss:
+                failed_starts += 1
+                if failed_starts >= MAX_LOSSES:
+                    raise SimcoreError(f"a worker failed to start {MAX_LOSSES} times in a row: {loss}") from None
+            except worker.Unsuitable as reason:
+                raise SimcoreError(f"simcore was changed on disk, and a new worker is refused: {reason}") from None
+            finally:
+                connection.close()
+                with self._starting:
+                    self._processes.remove(connection)
+
+    def _prepare(self, connection: Connection) -> None:
+        """One worker compiles the kernels, and the others then load them from its cache."""
+        request = worker.encode(worker.prepare)
+        with self._compiling:
+            if not self._compiled:
+                connection.call(request)
+                self._compiled = True
+                return
+        connection.call(request)

@@ -1,0 +1,57 @@
+"""The reasons to end a whole run early: its time budget, and signals."""
+
+import math
+import signal
+import threading
+import time
+from typing import Any, Self
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class Interrupted(KeyboardInterrupt):
+    """A signal ended the run. What had been counted is saved, and is in `results`. `status` is the shell's code."""
+
+    def __init__(self, results: Any, status: int) -> None:
+        super().__init__("the run was interrupted")
+        self.results, self.status = results, status
+
+
+class Stop:
+    """The clock starts at construction. Inside `with`, Ctrl-C, SIGTERM and a hang-up only set `reason`."""
+
+    def __init__(self, max_time: float | None = None) -> None:
+        self._deadline = time.monotonic() + (math.inf if max_time is None else max_time)
+        self._signal = 0
+        self._previous: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in _SIGNALS:
+                handler = signal.getsignal(number)
+                # nohup ignores the hang-up so that the run goes on. A handler set outside Python cannot be put back.
+                if handler is not None and (number, handler) != (signal.SIGHUP, signal.SIG_IGN):
+                    self._previous[number] = signal.signal(number, self._note)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        while self._previous:
+            signal.signal(*self._previous.popitem())
+
+    def _note(self, number: int, _frame: object) -> None:
+        self._signal = number
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.0)
+
+    @property
+    def reason(self) -> str | None:
+        if self._signal:
+            return "interrupted"
+        return None if self.seconds_left else "max_time"
+
+    def raise_if_interrupted(self, results: object) -> None:
+        """Call this once the results are safe, so that the caller's own loop stops too."""
+        if self._signal:
+            raise Interrupted(results, 128 + self._signal)

@@ -1,0 +1,1 @@
+"""Results: counts, their intervals, and the HDF5 file that keeps them."""

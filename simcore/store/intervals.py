@@ -1,0 +1,38 @@
+"""Two-sided 95% intervals for frame and bit error rates."""
+
+from collections.abc import Mapping
+
+from scipy.special import betainccinv, betaincinv, gammainccinv, gammaincinv, ndtr, stdtrit
+
+TAIL = 0.025
+
+
+def binomial_interval(errors: int, trials: int) -> tuple[float, float]:
+    """The Clopper-Pearson interval. With no errors it is 0 to about 3.7 / trials."""
+    low = betaincinv(float(errors), float(trials - errors + 1), TAIL) if errors else 0.0
+    high = betainccinv(float(errors + 1), float(trials - errors), TAIL) if errors < trials else 1.0
+    return float(low), float(high)
+
+
+def bit_error_interval(weights: Mapping[int, int], frames: int, length: int) -> tuple[float, float]:
+    """The BER's interval, from the number of failing frames at each residual weight.
+
+    Bit errors come in clusters, so frames are the independent trials. The error total is treated as a Poisson count
+    of equal clusters, whose size is chosen to give the measured per-frame variance. For rare errors of one weight this
+    is the exact Poisson interval, and for many errors it tends to Student's interval for the mean weight.
+    """
+    frame_low, frame_high = binomial_interval(sum(weights.values()), frames)
+    # Python's integers keep these sums, and their small difference, exact at any number of frames.
+    total = sum(weight * count for weight, count in weights.items())
+    spread = frames * sum(weight**2 * count for weight, count in weights.items()) - total**2
+    if spread == 0:
+        # Every frame had the same weight, so only the frame counts bound the rate: others could have any weight.
+        share = total / (frames * length) if frames else 0.0
+        unseen = 1 - frame_low if total else frame_high
+        return share * (1 - unseen), share + (1 - share) * unseen
+    cluster = spread / ((frames - 1) * total)
+    clusters = total / cluster
+    tail = ndtr(stdtrit(frames - 1, TAIL))
+    unit = cluster / (frames * length)
+    low, high = gammaincinv(clusters, tail) * unit, gammainccinv(clusters + 1, tail) * unit
+    return float(low), float(min(high, frame_high))

@@ -1,0 +1,151 @@
+"""A simulated point: its counts for each seed, and the rates that follow from their sum."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from simcore.store.counts import Counts
+from simcore.store.intervals import binomial_interval, bit_error_interval
+from simcore.store.setting import Setting
+
+COLUMNS = (
+    "ebn0_db",
+    "p",
+    "frames",
+    "frame_errors",
+    "bit_errors",
+    "undetected_errors",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "ber",
+    "ber_low",
+    "ber_high",
+    "mean_iterations",
+    "cpu_seconds",
+    "stopped_by",
+)
+# From the least to the most complete. A point with several seeds reports the first that applies to any of them.
+STOP_REASONS = ("unfinished", "interrupted", "max_time", "max_frames", "frame_errors")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When one seed of a point is done. None is no limit."""
+
+    frame_errors: int | None = None
+    max_frames: int | None = None
+
+    def reached(self, counts: Counts) -> str | None:
+        if self.frame_errors is not None and counts.frame_errors >= self.frame_errors:
+            return "frame_errors"
+        if self.max_frames is not None and counts.frames >= self.max_frames:
+            return "max_frames"
+        return None
+
+
+@dataclass(frozen=True)
+class SeedRun:
+    """Frames 0 to counts.frames - 1 of one seed."""
+
+    counts: Counts = field(default_factory=Counts)
+    limits: Limits = field(default_factory=Limits)
+    stopped_by: str = "unfinished"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Point:
+    """The attributes in `COLUMNS` cover all seeds. With no frames the rates are NaN; with no errors, use the bounds."""
+
+    setting: Setting
+    seeds: Mapping[int, SeedRun]
+
+    def __repr__(self) -> str:
+        return f"<Point {self.setting.noise_text}: {self.frame_errors} errors in {self.frames} frames>"
+
+    @property
+    def key(self) -> str:
+        return self.setting.key
+
+    @cached_property
+    def _total(self) -> Counts:
+        first, *others = (run.counts for run in self.seeds.values())
+        return sum(others, first)
+
+    @property
+    def ebn0_db(self) -> float:
+        return self.setting.ebn0_db
+
+    @property
+    def p(self) -> float:
+        return self.setting.channel.p
+
+    @property
+    def frames(self) -> int:
+        return self._total.frames
+
+    @property
+    def frame_errors(self) -> int:
+        return self._total.frame_errors
+
+    @cached_property
+    def bit_errors(self) -> int:
+        return self._total.bit_errors
+
+    @property
+    def undetected_errors(self) -> int:
+        return self._total.undetected_errors
+
+    @property
+    def cpu_seconds(self) -> float:
+        return self._total.cpu_seconds
+
+    @property
+    def fer(self) -> float:
+        return self._per_frame(self.frame_errors)
+
+    @property
+    def fer_low(self) -> float:
+        return binomial_interval(self.frame_errors, self.frames)[0]
+
+    @property
+    def fer_high(self) -> float:
+        return binomial_interval(self.frame_errors, self.frames)[1]
+
+    @property
+    def ber(self) -> float:
+        return self._per_frame(self.bit_errors) / self.setting.code.n
+
+    @cached_property
+    def _ber_interval(self) -> tuple[float, float]:
+        return bit_error_interval(self._total.weights, self.frames, self.setting.code.n)
+
+    @property
+    def ber_low(self) -> float:
+        return self._ber_interval[0]
+
+    @property
+    def ber_high(self) -> float:
+        return self._ber_interval[1]
+
+    @property
+    def mean_iterations(self) -> float:
+        return self._per_frame(sum(iterations * frames for iterations, frames in self._total.iterations.items()))
+
+    @property
+    def stopped_by(self) -> str:
+        reasons = [run.stopped_by for run in self.seeds.values()]
+        return next((reason for reason in STOP_REASONS if reason in reasons), reasons[0])
+
+    def failures(self) -> list[tuple[int, int, int]]:
+        """The captured failing frames as (seed, frame index, residual weight), lightest first."""
+        found = [(seed, *row) for seed, run in self.seeds.items() for row in run.counts.failures.tolist()]
+        return sorted(found, key=lambda failure: (failure[2], failure[0], failure[1]))
+
+    def row(self) -> dict[str, object]:
+        """The point as its JSON object."""
+        return {name: getattr(self, name) for name in COLUMNS} | {"seeds": sorted(self.seeds)} | self.setting.row()
+
+    def _per_frame(self, total: int) -> float:
+        return total / self.frames if self.frames else math.nan
