@@ -4,20 +4,27 @@ from simcore.theory.capacity import capacity, capacity_limit
 from simcore.theory.ensemble import Ensemble
 from simcore.theory.evolution import Trajectory, trajectory
 from simcore.theory.exit import check_exit, variable_exit
+from simcore.theory.majority import MajorityRule, majority_table
+from simcore.theory.optimize import Design, design
 from simcore.theory.quantizers import best_quantizer, best_zeta
-from simcore.theory.schedules import exit_schedule
+from simcore.theory.schedules import calibrate_schedule, exit_schedule
 from simcore.theory.thresholds import Threshold, threshold
 
 __all__ = [
+    "Design",
     "Ensemble",
+    "MajorityRule",
     "Threshold",
     "Trajectory",
     "best_quantizer",
     "best_zeta",
+    "calibrate_schedule",
     "capacity",
     "capacity_limit",
     "check_exit",
+    "design",
     "exit_schedule",
+    "majority_table",
     "threshold",
     "trajectory",
     "variable_exit",

@@ -44,19 +44,21 @@ def check_exit(ensemble: Ensemble, error: ArrayLike) -> np.ndarray:
 
 def inverse_check_exit(ensemble: Ensemble, error: ArrayLike) -> np.ndarray:
     """The input error rate at which the checks' messages have this one; 0.5 where they never do."""
-    error = _probabilities(error)
-    degrees = [degree for degree, _ in ensemble.checks]
-
-    def at_degree(degree: int) -> np.ndarray:
-        with np.errstate(divide="ignore"):
-            return -np.expm1(np.log1p(-2 * error) / (degree - 1)) / 2 if degree > 1 else np.full_like(error, 0.5)
-
-    low, high = at_degree(max(degrees, default=1)), at_degree(min(degrees, default=1))
-    for _ in range(48 if len(degrees) > 1 else 0):
-        middle = np.sqrt(low) * np.sqrt(high)
-        above = check_exit(ensemble, middle) > error
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return low
+    wanted = 2 * _probabilities(error)
+    others = np.array([degree - 1 for degree, _ in ensemble.checks if degree > 1])
+    fractions = np.array([fraction for degree, fraction in ensemble.checks if degree > 1])
+    reachable = wanted < fractions.sum() * (1 - 1e-12)
+    # The output is concave in t = -ln(1 - 2 input), so Newton's method climbs to the root from 0.
+    t = np.zeros(np.count_nonzero(reachable))
+    for _ in range(100):
+        exponents = -np.outer(t, others)
+        shortfall = wanted[reachable] + np.expm1(exponents) @ fractions
+        if np.all(shortfall <= 1e-14 * wanted[reachable]):
+            break
+        t += shortfall / (np.exp(exponents) @ (fractions * others))
+    result = np.full_like(wanted, 0.5)
+    result[reachable] = -np.expm1(-t) / 2
+    return result
 
 
 def variable_exit(ensemble: Ensemble, channel: Channel, error: ArrayLike, *, decoder: Decoder = IDEAL) -> np.ndarray:

@@ -35,8 +35,8 @@ def _best_zeta(ensemble: Ensemble) -> float:
         return tunnel.worst_ratio(Channel.at_sigma("bsqc", sigma, zeta))
 
     limit = functools.partial(tunnel.noise_limit, "bsqc")
-    best = most_tolerant((start, limit(start) or sigma), zetas_near(start, 0.7 * start, 36), worst_ratio, limit)
-    return most_tolerant(best, zetas_near(best[0], 0.05 * start, 61), worst_ratio, limit)[0]
+    best = most_tolerant((start, limit(start) or sigma), zetas_near(start, 5, 81), worst_ratio, limit)
+    return most_tolerant(best, zetas_near(best[0], 1.05, 101), worst_ratio, limit)[0]
 
 
 def best_quantizer(ensemble: Ensemble, bits: int) -> tuple[float, ...]:
@@ -70,9 +70,9 @@ def best_quantizer(ensemble: Ensemble, bits: int) -> tuple[float, ...]:
     return best[0]
 
 
-def zetas_near(centre: float, reach: float, count: int) -> list[float]:
-    """Up to `count` positive boundaries within `reach` of `centre`, to two decimals."""
-    zetas = np.unique(np.round(np.linspace(centre - reach, centre + reach, count), 2))
+def zetas_near(centre: float, factor: float, count: int) -> list[float]:
+    """Up to `count` positive boundaries, to two decimals, spread over a ratio of `factor` on each side of `centre`."""
+    zetas = np.unique(np.round(np.geomspace(centre / factor, centre * factor, count), 2))
     return zetas[zetas > 0].tolist()
 
 

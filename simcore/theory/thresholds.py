@@ -1,7 +1,8 @@
 """The decoding threshold: the most noise at which an infinitely long code's message errors die out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class Threshold:
     zeta: float | tuple[float, ...] | None
     rate: float
     reason: str | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields by name, with `reason` only where there is one."""
+        return {key: value for key, value in asdict(self).items() if key != "reason" or value}
 
 
 def threshold(

@@ -1,0 +1,46 @@
+"""`simcore design`."""
+
+from json import dumps
+from typing import Annotated
+
+import typer
+
+from simcore.cli import theory_options as options
+from simcore.cli.code_options import Force, Json
+from simcore.cli.output import print_json, print_table
+from simcore.files import atomic_write, check_writable
+
+
+def design(
+    rate: Annotated[float, typer.Option("--rate", help="The design rate.")],
+    channel: options.ChannelKind,
+    dc: Annotated[int | None, typer.Option("--dc", help="The check degree; by default the best of 2 to 1000.")] = None,
+    zeta: options.Boundaries = None,
+    max_degree: Annotated[int, typer.Option("--max-degree", help="The largest variable degree, at most 200.")] = 100,
+    length: Annotated[
+        int | None, typer.Option("--length", metavar="N", help="Make the cycle-free bound hold at this code length.")
+    ] = None,
+    out: Annotated[str | None, typer.Option("--out", metavar="FILE", help="Also write the JSON to this file.")] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Find the variable degrees with the best threshold, for `simcore code peg --design`."""
+    from simcore import theory
+
+    if out is not None:
+        check_writable(out, overwrite=force)
+    boundaries = options.numbers("--zeta", zeta)
+    result = theory.design(rate, channel, dc=dc, zeta=boundaries, max_degree=max_degree, length=length)
+    if json:
+        print_json(result.as_dict())
+    else:
+        options.print_threshold(result.threshold)
+        print(f"dc         {result.as_dict()['dc']}")
+        print_table(["degree", "lambda"], [(degree, f"{share:.6f}") for degree, share in result.ensemble.variables])
+    if out is not None:
+        with atomic_write(out) as temporary:
+            temporary.write_text(dumps(result.as_dict(), indent=2) + "\n")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(design)

@@ -1,0 +1,45 @@
+"""`simcore majority`."""
+
+from typing import Annotated
+
+import typer
+
+from simcore.cli import theory_options as options
+from simcore.cli.code_options import CodeArgument, Force, Lift, Punctured, Transpose, open_code
+from simcore.cli.output import tell
+from simcore.files import atomic_write, check_writable
+
+
+def majority(
+    code: CodeArgument,
+    channel: options.ChannelKind,
+    ebn0: options.Ebn0 = None,
+    sigma: options.Sigma = None,
+    p: options.Crossover = None,
+    zeta: options.Boundaries = None,
+    rate: options.Rate = None,
+    out: Annotated[str | None, typer.Option("--out", metavar="FILE.csv", help="Write here, not to stdout.")] = None,
+    force: Force = False,
+    lift: Lift = None,
+    transpose: Transpose = None,
+    punctured: Punctured = None,
+) -> None:
+    """Export the adaptive rule as CSV: the votes that flip a bit, by degree, sub-channel and unsatisfied checks."""
+    from simcore.theory import Ensemble, MajorityRule, majority_table
+
+    if out is not None:
+        check_writable(out, overwrite=force)
+    loaded = open_code(code, lift, transpose, punctured)
+    noise = options.open_channel(Ensemble.of(loaded, rate=rate), channel, zeta, ebn0, sigma, p)
+    text = "".join(",".join(map(str, row)) + "\n" for row in [MajorityRule._fields, *majority_table(loaded, noise)])
+    if noise.zeta is not None:
+        tell(f"Sub-channel boundaries on |L|: {', '.join(f'{edge:g}' for edge in noise.boundaries)}")
+    if out is None:
+        print(text, end="")
+    else:
+        with atomic_write(out) as temporary:
+            temporary.write_text(text)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(majority)

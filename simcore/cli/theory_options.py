@@ -1,0 +1,110 @@
+"""The options that the theory commands share: which ensemble, and which channel."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simcore.cli.code_options import open_code
+from simcore.errors import InputError
+
+if TYPE_CHECKING:
+    from simcore.channels import Channel
+    from simcore.theory import Ensemble, Threshold
+
+OptionalCode = Annotated[
+    str | None, typer.Argument(metavar="[CODE]", help="A matrix file or a built-in code, whose degrees are used.")
+]
+Regular = Annotated[str | None, typer.Option("--regular", metavar="DV,DC", help="A regular ensemble, such as 7,112.")]
+DesignFile = Annotated[str | None, typer.Option("--design", metavar="FILE", help="The JSON of `simcore design`.")]
+Rate = Annotated[
+    float | None, typer.Option("--rate", help="The rate in Eb/N0, in place of the code's or the design's.")
+]
+ChannelKind = Annotated[str, typer.Option("--channel", metavar="KIND", help="hard, bsqc, quantized or soft.")]
+Boundaries = Annotated[
+    str | None,
+    typer.Option("--zeta", metavar="Z,...", help="Quantizer boundaries on |L|. bsqc takes the best one by default."),
+]
+Rule = Annotated[
+    str, typer.Option("--decoder", metavar="RULE", help="adaptive (also for guarded, scheduled), gallager-a or -b.")
+]
+Votes = Annotated[int | None, typer.Option("--votes", metavar="B", help="gallager-b's votes; a majority by default.")]
+Ebn0 = Annotated[float | None, typer.Option("--ebn0", metavar="DB", help="The noise level, as Eb/N0.")]
+Sigma = Annotated[float | None, typer.Option("--sigma", help="The noise level, as its standard deviation.")]
+Crossover = Annotated[float | None, typer.Option("--p", help="The noise level, as the hard channel's error rate.")]
+
+
+def numbers(option: str, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} takes numbers separated by commas, not {text!r}") from None
+
+
+def open_ensemble(
+    code: str | None,
+    regular: str | None,
+    design: str | None,
+    rate: float | None,
+    reading: tuple[int | None, bool | None, str | None],
+) -> "Ensemble":
+    """`reading` is --lift, --transpose and --punctured."""
+    from simcore.theory import Ensemble
+
+    if sum(source is not None for source in (code, regular, design)) != 1:
+        raise InputError("give exactly one of CODE, --regular DV,DC and --design FILE")
+    if code is not None:
+        return Ensemble.of(open_code(code, *reading), rate=rate)
+    if any(option is not None for option in reading):
+        raise InputError("--lift, --transpose and --punctured apply to a CODE, not to --regular or --design")
+    if design is not None:
+        return Ensemble.read(design, rate=rate)
+    degrees = numbers("--regular", regular) or []
+    if len(degrees) != 2:
+        raise InputError(f"--regular takes two degrees, such as 7,112, not {regular!r}")
+    return Ensemble.regular(*degrees, rate=rate)  # type: ignore[arg-type]
+
+
+def open_channel(
+    ensemble: "Ensemble", kind: str, zeta: str | None, ebn0: float | None, sigma: float | None, p: float | None
+) -> "Channel":
+    from simcore.channels import Channel, quantizer_boundaries
+    from simcore.theory.thresholds import resolved_zeta
+
+    if sum(level is not None for level in (ebn0, sigma, p)) != 1:
+        raise InputError("give exactly one of --ebn0, --sigma and --p")
+    boundaries = resolved_zeta(ensemble, kind, numbers("--zeta", zeta))
+    quantizer_boundaries(kind, boundaries)
+    if ebn0 is not None:
+        return Channel.at_ebn0(kind, ebn0, ensemble.rate, boundaries)
+    if sigma is not None:
+        if not 0.03 <= sigma <= 1000:
+            raise InputError(f"sigma must be between 0.03 and 1000, not {sigma:g}")
+        return Channel.at_sigma(kind, sigma, boundaries)
+    if kind != "hard" or p is None:
+        raise InputError(f"--p describes the hard channel only; give {kind} its noise with --ebn0 or --sigma")
+    return Channel.bsc(p)
+
+
+def capacity_limits(rate: float) -> dict[str, float | None]:
+    """The Shannon limits at this rate, by their JSON keys."""
+    from simcore.theory import capacity_limit
+
+    kinds = {"bsc_limit_db": "hard", "biawgn_limit_db": "soft"}
+    return {key: capacity_limit(rate, kind).ebn0_db(rate) if 0 < rate < 1 else None for key, kind in kinds.items()}
+
+
+def print_threshold(result: "Threshold") -> None:
+    if result.reason:
+        print(f"no threshold: {result.reason}")
+    else:
+        print(f"threshold  {result.ebn0_db:.3f} dB Eb/N0 (sigma {result.sigma:.5f}, p {result.p:.4g})")
+    if result.zeta is not None:
+        zetas = result.zeta if isinstance(result.zeta, tuple) else (result.zeta,)
+        print(f"zeta       {','.join(f'{zeta:g}' for zeta in zetas)}")
+    print(f"rate       {result.rate:.6g}")
+    if 0 < result.rate < 1:
+        print(
+            "capacity   {bsc_limit_db:.3f} dB (BSC), {biawgn_limit_db:.3f} dB (BIAWGN)".format(
+                **capacity_limits(result.rate)
+            )
+        )
