@@ -5,6 +5,7 @@ from simcore.errors import InputError
 MAX_NODES = 4_000_000
 MAX_EDGES = 40_000_000
 MAX_BYTES = 512 * 2**20  # of a file, and of what it unpacks to
+MAX_DENSE_ROWS = 60_000  # left to dense elimination by the rank, which then takes 1.4 GB
 
 
 def check_size(rows: int, columns: int, edges: int = 0) -> None:

@@ -1,0 +1,131 @@
+"""The steps of a sparse GF(2) rank: peel H to a triangle, then solve densely for the few rows left over."""
+
+import numpy as np
+
+from simkernels.graphs.randomness import random_below
+from simkernels.jit import jit
+
+SKETCH_WORDS = 8  # candidates are tried 512 at a time
+_BUCKETS_PER_COLUMN = 5
+
+
+@jit
+def triangulate(
+    row_start: np.ndarray, row_columns: np.ndarray, column_start: np.ndarray, column_rows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Take the lightest column again and again: one of its remaining rows is its pivot, and the others are set aside.
+
+    Returns the pivot rows and pivot columns, in order, and the rows set aside.
+    """
+    m, n = len(row_start) - 1, len(column_start) - 1
+    weight = np.empty(n, np.int32)
+    # One linked stack of columns per weight. A column is pushed anew whenever it gets lighter.
+    top = np.full(m + 1, -1, np.int32)
+    below = np.empty(n + len(row_columns), np.int32)
+    stacked = np.empty(n + len(row_columns), np.int32)
+    for column in range(n):
+        weight[column] = column_start[column + 1] - column_start[column]
+        below[column], stacked[column] = top[weight[column]], column
+        top[weight[column]] = column
+    removed = np.zeros(m, np.bool_)
+    pivot_rows, pivot_columns, aside = np.empty(m, np.int32), np.empty(m, np.int32), np.empty(m, np.int32)
+    pushes, pivots, gap, lightest = n, 0, 0, 1
+    while lightest <= m:
+        entry = top[lightest]
+        if entry < 0:
+            lightest += 1
+            continue
+        top[lightest], column = below[entry], stacked[entry]
+        if weight[column] != lightest:
+            continue
+        for at in range(column_start[column], column_start[column + 1]):
+            row = column_rows[at]
+            if removed[row]:
+                continue
+            removed[row] = True
+            if weight[column] == 1:
+                pivot_rows[pivots], pivot_columns[pivots] = row, column
+                pivots += 1
+            else:
+                aside[gap] = row
+                gap += 1
+            for other in row_columns[row_start[row] : row_start[row + 1]]:
+                weight[other] -= 1
+                if weight[other] > 0:
+                    below[pushes], stacked[pushes] = top[weight[other]], other
+                    top[weight[other]] = pushes
+                    pushes += 1
+                    lightest = min(lightest, weight[other])
+    return pivot_rows[:pivots], pivot_columns[:pivots], aside[:gap]
+
+
+@jit
+def sketch_sums(
+    column_start: np.ndarray,
+    column_rows: np.ndarray,
+    column_order: np.ndarray,
+    pivot_rows: np.ndarray,
+    chosen: np.ndarray,
+    sketch: np.ndarray,
+    seed: int,
+) -> bool:
+    """Complete each candidate set of rows with the pivot rows that cancel its pivot columns, and sum it.
+
+    chosen[row, word] has one bit per candidate, and starts at zero on pivot rows. `column_order` has the pivot columns
+    first. The other columns of the sums are hashed into sketch[bucket, word]. Returns whether any sum is nonzero.
+    """
+    state = np.full(1, seed, np.uint64)
+    total = np.empty(SKETCH_WORDS, np.uint64)
+    nonzero = np.uint64(0)
+    for place, column in enumerate(column_order):
+        total[:] = 0
+        for at in range(column_start[column], column_start[column + 1]):
+            row = column_rows[at]
+            for word in range(SKETCH_WORDS):
+                total[word] ^= chosen[row, word]
+        if place < len(pivot_rows):
+            for word in range(SKETCH_WORDS):
+                chosen[pivot_rows[place], word] = total[word]
+            continue
+        for _ in range(_BUCKETS_PER_COLUMN):
+            bucket = random_below(state, len(sketch))
+            for word in range(SKETCH_WORDS):
+                sketch[bucket, word] ^= total[word]
+                nonzero |= total[word]
+    return bool(nonzero)
+
+
+@jit(inline="always")
+def _add_into(target: np.ndarray, source: np.ndarray) -> None:
+    for word in range(len(target)):
+        target[word] ^= source[word]
+
+
+@jit
+def eliminate(rows: np.ndarray, words: int) -> np.ndarray:
+    """Clear the first `words` words of rows[row, word] in place, a byte at a time. Returns which rows became pivots."""
+    is_pivot = np.zeros(len(rows), np.bool_)
+    sums = np.empty((256, rows.shape[1]), np.uint64)  # the sum of this byte's pivots that gives each value of it
+    spanned = np.empty(256, np.bool_)
+    values = np.zeros(256, np.int64)
+    for byte in range(8 * words):
+        word, shift = byte // 8, np.uint64(8 * (byte % 8))
+        spanned[:] = False
+        sums[0] = 0
+        count = 1
+        for row in range(len(rows)):
+            if is_pivot[row]:
+                continue
+            value = np.int64((rows[row, word] >> shift) & np.uint64(255))
+            if spanned[value]:
+                _add_into(rows[row, word:], sums[value, word:])
+            elif value:
+                is_pivot[row] = True
+                for index in range(count):
+                    old = values[index]
+                    values[count + index] = old ^ value
+                    spanned[old ^ value] = True
+                    for rest in range(word, rows.shape[1]):
+                        sums[old ^ value, rest] = sums[old, rest] ^ rows[row, rest]
+                count *= 2
+    return is_pivot
