@@ -1,0 +1,1 @@
+"""Error floors: what fails, why, and how often at rates that plain simulation cannot reach."""
