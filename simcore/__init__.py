@@ -1,3 +1,37 @@
-"""Bit-error rates of LDPC codes under binary message passing."""
+"""Bit-error rates of LDPC codes under binary message passing. The names in `__all__` are the public API."""
+
+import importlib
+from typing import Any
 
 __version__ = "0.1.0"
+
+# Each loads on first use, so that the command line and the workers start quickly.
+_MODULE_OF = {
+    "Code": "codes",
+    "load_code": "codes",
+    "decode": "decoding.decode",
+    "simulate": "run.simulate",
+    "run_campaign": "run.campaign",
+    "Interrupted": "run.stopping",
+    "Results": "store.results",
+    "load_results": "store.reading",
+    "merge_results": "store.merge",
+    "plot_results": "plots.curves",
+    "Ensemble": "theory",
+    "threshold": "theory",
+    "design": "theory",
+    "InputError": "errors",
+    "SimcoreError": "errors",
+    "SimcoreWarning": "errors",
+}
+__all__ = list(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'simcore' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"simcore.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,7 +1,7 @@
 """`numba.njit` with a disk cache that is safe to rely on.
 
 Numba's own cache misses an edit to a callee in another file, raises where nothing is writable, and numbers its files
-so that two processes can race. This one is keyed on every source in the function's folder, names each file after its
+so that two processes can race. This one is keyed on every source under the function's folder, names each file after its
 key, and treats any failure as a miss.
 """
 
@@ -22,7 +22,7 @@ from simkernels.cache import cache_directory
 @functools.cache
 def _folder_for(sources: Path) -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in [Path(__file__), *sorted(sources.glob("*.py"))]:
+    for path in [Path(__file__), *sorted(sources.rglob("*.py"))]:
         digest.update(path.read_bytes())
     root = cache_directory()
     return root and root / "kernels" / f"{sources.name}-{digest.hexdigest()[:20]}"

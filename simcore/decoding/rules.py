@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simcore.errors import InputError, real_number, whole_number
+from simkernels.decoding.graph import MAX_VARIABLE_DEGREE
 
 RULES = ("adaptive", "guarded", "scheduled", "gallager-a", "gallager-b")
 VOTE_RULES = ("gallager-a", "gallager-b")
@@ -53,7 +54,10 @@ class Decoder:
             raise InputError(f"{self.rule} decodes the hard channel only, not {kind}; use adaptive or guarded")
 
     def check_degrees(self, variable_degrees: np.ndarray) -> None:
-        others = max(int(variable_degrees.max()) - 1, 0)
+        highest = int(variable_degrees.max())
+        if highest > MAX_VARIABLE_DEGREE:
+            raise InputError(f"a bit is in {highest} checks, and the decoders take at most {MAX_VARIABLE_DEGREE}")
+        others = max(highest - 1, 0)
         if self.votes is not None and self.votes > others:
             raise InputError(f"{self.votes} votes can never be reached: a message has at most {others} other inputs")
 

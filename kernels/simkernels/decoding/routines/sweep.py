@@ -1,0 +1,113 @@
+"""One iteration, for the variables of one degree.
+
+An edge stores its message as a flip of the received bit y, and a check stores the parity of its messages. The check's
+reply therefore disagrees with y exactly where `parity ^ flip` is set. With c such replies at degree d, and
+r = floor(|L| / D), a message flips when the other replies give c' >= (r + d + 1) // 2, and the decision when
+2c - d > r.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+from simkernels.vectors.bitlogic import Planes, add, add_to_counter, choose, compare, in_every_lane, saturate, select
+from simkernels.vectors.routine import Routine
+from simkernels.vectors.values import INT32, INT64, Array, Value, vector
+
+MAX_UNROLLED_DEGREE = 12
+EDGES_PER_STEP = 4
+
+
+class SweepKind(NamedTuple):
+    """Where the thresholds come from: a fixed number of votes, r for each of a few levels, or r for each variable."""
+
+    thresholds: Literal["votes", "levels", "variables"]
+    levels: int
+    ratio_planes: int
+
+
+def sweep_routine(words: int, kind: SweepKind, degree: int) -> int:
+    """High degrees share routines, so a code with hundreds of degrees still starts quickly."""
+    return _build(words, kind, max(degree.bit_length(), 1), degree if degree <= MAX_UNROLLED_DEGREE else None)
+
+
+@functools.cache
+def _build(words: int, kind: SweepKind, planes: int, unrolled_degree: int | None) -> int:
+    routine, lanes = Routine("sweep", 13), vector(INT64, words)
+    count, degree, votes, plane_stride, checks, *addresses = routine.arguments
+    all_flips, received, decisions, strengths, level_ratios, parity, next_parity, masks = (
+        address.array(lanes) for address in addresses
+    )
+    if unrolled_degree is not None:
+        degree = degree.like(unrolled_degree)
+    zero, continuing = routine.constant(lanes, 0), masks[0]
+    changed, nonzero = routine.variables([masks[1]]), routine.variables([masks[2]])
+    judge = _judge(kind, planes, degree, votes, level_ratios)
+
+    def for_edges(visit: Callable[[Sequence[Value | int]], None]) -> None:
+        if unrolled_degree is not None:
+            visit(range(unrolled_degree))
+            return
+        whole_steps = degree & -EDGES_PER_STEP
+        with routine.loop(whole_steps, step=EDGES_PER_STEP) as edge:
+            visit([edge + i for i in range(EDGES_PER_STEP)])
+        with routine.loop(degree, start=whole_steps) as edge:
+            visit([edge])
+
+    with routine.loop(count) as variable:
+        check_of, flips = checks.array(INT32).starting_at(variable * degree), all_flips.starting_at(variable * degree)
+        y, against = received[variable], routine.variables([zero] * planes)
+
+        def read(edge: Value | int) -> tuple[Value, Value, Value]:
+            check, flip = check_of[edge].to(INT64) * 2, flips[edge] & continuing
+            return check, flip, parity[check] ^ flip
+
+        if unrolled_degree is not None:
+            read = functools.cache(read)  # keep the edges in registers between the two passes
+
+        for_edges(lambda edges: against.set(add_to_counter(against.get(), [read(edge)[2] for edge in edges])))
+        reached, passed, decision_flips = judge(against.get(), strengths.starting_at(variable), plane_stride)
+        decisions[variable] = decision = y ^ decision_flips
+        nonzero.set([nonzero.get()[0] | decision])
+
+        def send(edges: Sequence[Value | int]) -> None:
+            for edge in edges:
+                check, old_flip, disagrees = read(edge)
+                flips[edge] = flip = select(disagrees, passed, reached)  # an edge's own vote does not count
+                next_parity[check] ^= y ^ flip
+                changed.set([changed.get()[0] | (flip ^ old_flip)])
+
+        for_edges(send)
+    masks[1], masks[2] = changed.get()[0], nonzero.get()[0]
+    return routine.compile()
+
+
+def _judge(
+    kind: SweepKind, planes: int, degree: Value, votes: Value, level_ratios: Array
+) -> Callable[[Planes, Array, Value], tuple[Value, Value, Value]]:
+    """From c: the lanes that reach the message threshold, those that pass it, and those whose decision flips."""
+    words = level_ratios.kind.count
+    if kind.thresholds == "votes":
+        needed, half = in_every_lane(votes, planes, words), in_every_lane(degree >> 1, planes, words)
+        return lambda against, *_: (*compare(against, needed), compare(against, half)[1])
+
+    degree_planes = in_every_lane(degree, planes, words)
+
+    def twice_threshold(ratio: Planes) -> Planes:
+        return add(saturate(ratio, planes), degree_planes, carry=ratio[0].like(-1))
+
+    by_level = [
+        twice_threshold([level_ratios[level * kind.ratio_planes + plane] for plane in range(kind.ratio_planes)])
+        for level in range(kind.levels)
+    ]
+
+    def judge(against: Planes, strength: Array, stride: Value) -> tuple[Value, Value, Value]:
+        if kind.thresholds == "variables":
+            odd, *needed = twice_threshold([strength[stride * plane] for plane in range(kind.ratio_planes)])
+        else:
+            level = [strength[stride * plane] for plane in range((kind.levels - 1).bit_length())]
+            odd, *needed = (choose(level, options) for options in zip(*by_level, strict=True))
+        reached, passed = compare(against, needed)
+        return reached, passed, select(odd, passed, reached)
+
+    return judge
