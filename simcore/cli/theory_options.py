@@ -16,28 +16,18 @@ OptionalCode = Annotated[
 ]
 Regular = Annotated[str | None, typer.Option("--regular", metavar="DV,DC", help="A regular ensemble, such as 7,112.")]
 DesignFile = Annotated[str | None, typer.Option("--design", metavar="FILE", help="The JSON of `simcore design`.")]
-Rate = Annotated[
-    float | None, typer.Option("--rate", help="The rate in Eb/N0, in place of the code's or the design's.")
-]
-ChannelKind = Annotated[str, typer.Option("--channel", metavar="KIND", help="hard, bsqc, quantized or soft.")]
-Boundaries = Annotated[
-    str | None,
-    typer.Option("--zeta", metavar="Z,...", help="Quantizer boundaries on |L|. bsqc takes the best one by default."),
-]
 Rule = Annotated[
     str, typer.Option("--decoder", metavar="RULE", help="adaptive (also for guarded, scheduled), gallager-a or -b.")
 ]
-Votes = Annotated[int | None, typer.Option("--votes", metavar="B", help="gallager-b's votes; a majority by default.")]
 Ebn0 = Annotated[float | None, typer.Option("--ebn0", metavar="DB", help="The noise level, as Eb/N0.")]
 Sigma = Annotated[float | None, typer.Option("--sigma", help="The noise level, as its standard deviation.")]
 Crossover = Annotated[float | None, typer.Option("--p", help="The noise level, as the hard channel's error rate.")]
 
 
 def numbers(option: str, text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(f"{option} takes numbers separated by commas, not {text!r}") from None
+    from simcore.run.values import number_list
+
+    return None if text is None else number_list(option, text)
 
 
 def open_ensemble(

@@ -7,17 +7,18 @@ import typer
 from simcore.cli import theory_options as options
 from simcore.cli.code_options import CodeArgument, Force, Lift, Punctured, Transpose, open_code
 from simcore.cli.output import tell
+from simcore.cli.run_options import ChannelName, Rate, Zeta
 from simcore.files import atomic_write, check_writable
 
 
 def majority(
     code: CodeArgument,
-    channel: options.ChannelKind,
+    channel: ChannelName,
     ebn0: options.Ebn0 = None,
     sigma: options.Sigma = None,
     p: options.Crossover = None,
-    zeta: options.Boundaries = None,
-    rate: options.Rate = None,
+    zeta: Zeta = None,
+    rate: Rate = None,
     out: Annotated[str | None, typer.Option("--out", metavar="FILE.csv", help="Write here, not to stdout.")] = None,
     force: Force = False,
     lift: Lift = None,

@@ -7,24 +7,25 @@ import typer
 from simcore.cli import theory_options as options
 from simcore.cli.code_options import Json, Lift, Punctured, Transpose
 from simcore.cli.output import print_json, tell
+from simcore.cli.run_options import ChannelName, Rate, Votes, Zeta
 from simcore.errors import InputError
 
 
 def threshold(
-    channel: options.ChannelKind,
+    channel: ChannelName,
     code: options.OptionalCode = None,
     regular: options.Regular = None,
     design: options.DesignFile = None,
-    zeta: options.Boundaries = None,
+    zeta: Zeta = None,
     bits: Annotated[
         int | None, typer.Option("--bits", help="Find the best quantized channel of 2, 3 or 4 bits, sign included.")
     ] = None,
     decoder: options.Rule = "adaptive",
-    votes: options.Votes = None,
+    votes: Votes = None,
     target: Annotated[
         float, typer.Option("--target", help="A message error rate to reach, for codes whose errors never die out.")
     ] = 0.0,
-    rate: options.Rate = None,
+    rate: Rate = None,
     lift: Lift = None,
     transpose: Transpose = None,
     punctured: Punctured = None,
