@@ -46,7 +46,9 @@ def count_block(
             failed, wanted = np.flatnonzero(outcomes.bit_errors != 0), error_limit - counts.frame_errors
             if len(failed) >= wanted:
                 end = failed[wanted - 1] + 1
-        counts += Counts.of_frames(first, outcomes.iterations[:end], outcomes.bit_errors[:end], outcomes.satisfied[:end])
+        counts += Counts.of_frames(
+            first, outcomes.iterations[:end], outcomes.bit_errors[:end], outcomes.satisfied[:end]
+        )
         if counts.frame_errors == error_limit:
             break
     return replace(counts, cpu_seconds=time.thread_time() - started)

@@ -17,9 +17,8 @@ from typing import Any, Self
 
 from simcore.errors import SimcoreError
 from simcore.run import worker
-from simcore.run.stopping import Stop
+from simcore.run.stopping import POLL_SECONDS, Stop
 
-POLL_SECONDS = 0.1
 # A task that takes this many workers down with it is the cause of their deaths.
 MAX_LOSSES = 8
 # How far, in engine capacities, results may run ahead of a task that is late.

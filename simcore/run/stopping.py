@@ -4,8 +4,14 @@ import math
 import signal
 import threading
 import time
-from typing import Any, Self
+from collections.abc import Callable
+from concurrent import futures
+from typing import Any, Self, TypeVar
 
+from simcore.errors import SimcoreError
+
+T = TypeVar("T")
+POLL_SECONDS = 0.1
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -50,6 +56,23 @@ class Stop:
         if self._signal:
             return "interrupted"
         return None if self.seconds_left else "max_time"
+
+    def wait_for(self, activity: str, work: Callable[[], T]) -> T:
+        """Do preparatory work in a thread, since a kernel in this one would hold up both the deadline and Ctrl-C."""
+        future: futures.Future[T] = futures.Future()
+
+        def finish() -> None:
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=finish, daemon=True).start()
+        while not futures.wait([future], POLL_SECONDS).done:
+            self.raise_if_interrupted(None)
+            if self.reason:
+                raise SimcoreError(f"the time limit passed while {activity}, before any frame was counted")
+        return future.result()
 
     def raise_if_interrupted(self, results: object) -> None:
         """Call this once the results are safe, so that the caller's own loop stops too."""

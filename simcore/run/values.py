@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from datetime import timedelta
 from decimal import Decimal, DecimalException
 
@@ -85,3 +86,8 @@ def duration(name: str, value: object) -> float | None:
     if seconds <= 0:
         raise InputError(f"{name} must be positive, not {seconds:g} s")
     return None if seconds == math.inf else seconds
+
+
+def time_left(budget: float | None, started: float) -> float | None:
+    """What remains of a budget whose clock started at `started` on time.monotonic. It stays a valid duration."""
+    return None if budget is None else max(budget - (time.monotonic() - started), 1e-9)

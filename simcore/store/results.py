@@ -58,8 +58,8 @@ class Results(Sequence[Point]):
         """The settings of the points, then those of the estimates."""
         return [point.setting for point in self] + [estimate.setting for estimate in self.estimates]
 
-    def find_estimate(self, setting: Setting, method: str, seed: int) -> FloorEstimate | None:
-        key = estimate_key(setting, method, seed)
+    def find_estimate(self, setting: Setting, method: str, seed: int, version: int = 1) -> FloorEstimate | None:
+        key = estimate_key(setting, method, seed, version)
         return next((estimate for estimate in self.estimates if estimate.key == key), None)
 
 

@@ -1,0 +1,78 @@
+"""`simcore ber`: one error-rate curve."""
+
+import time
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from simcore.cli import run_options as options
+from simcore.cli.code_options import CodeArgument, Json, Lift, Punctured, Transpose, open_code
+from simcore.cli.running import run_and_report
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(ber)
+
+
+def ber(
+    code: CodeArgument,
+    channel: options.ChannelName = "hard",
+    ebn0: options.Ebn0 = None,
+    p: options.Crossover = None,
+    zeta: options.Zeta = None,
+    decoder: options.DecoderName = "adaptive",
+    iterations: options.Iterations = 50,
+    votes: options.Votes = None,
+    schedule: options.Schedule = None,
+    frame_errors: Annotated[str, typer.Option(metavar="N", help="End a point at this many; inf for no limit.")] = "100",
+    max_frames: Annotated[str | None, typer.Option(metavar="N", help="End a point at this many, such as 1e9.")] = None,
+    max_time: options.MaxTime = None,
+    seed: options.Seed = 0,
+    rate: options.Rate = None,
+    lift: Lift = None,
+    transpose: Transpose = None,
+    punctured: Punctured = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    lanes: options.Lanes = None,
+    label: Annotated[str, typer.Option(metavar="TEXT", help="The curve's name in tables and plots.")] = "",
+    out: options.Out = None,
+    plot: options.Plot = None,
+    force: options.ReplacePlot = False,
+    as_json: Json = False,
+) -> None:
+    """Simulate bit and frame error rates over a range of noise levels."""
+    started = time.monotonic()
+    from simcore.run.simulate import simulate
+    from simcore.run.values import duration, time_left
+
+    budget = duration("max_time", max_time)
+    curve = partial(
+        simulate,
+        open_code(code, lift, transpose, punctured),
+        channel=channel,
+        ebn0=ebn0,
+        p=p,
+        zeta=zeta,
+        decoder=decoder,
+        iterations=iterations,
+        votes=votes,
+        schedule=schedule,
+        rate=rate,
+        label=label,
+        frame_errors=frame_errors,
+        max_frames=max_frames,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        lanes=lanes,
+        out=out,
+    )
+    run_and_report(
+        lambda display: curve(max_time=time_left(budget, started), progress=display),
+        out=out,
+        plot=plot,
+        force=force,
+        as_json=as_json,
+    )

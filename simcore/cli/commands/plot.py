@@ -1,0 +1,39 @@
+"""`simcore plot`: result files as a figure."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simcore.cli.run_options import ReplacePlot
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(plot)
+
+
+def plot(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Result files, and saved AFF3CT output.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .png, .pdf or .svg file.")],
+    rates: Annotated[str, typer.Option(metavar="WHICH", help="ber, fer or both.")] = "both",
+    x: Annotated[str | None, typer.Option("--x", metavar="AXIS", help="ebn0 or p; by default as simulated.")] = None,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help='The heading; "" for none.')] = None,
+    label: Annotated[list[str] | None, typer.Option(metavar="TEXT", help="A name; repeat it for each curve.")] = None,
+    thresholds: Annotated[bool, typer.Option(help="Mark each curve's asymptotic threshold.")] = True,
+    uncoded: Annotated[bool, typer.Option(help="Draw the BER without coding.")] = True,
+    force: ReplacePlot = False,
+) -> None:
+    """Draw BER and FER curves with their 95% intervals."""
+    from simcore.plots.curves import plot_results
+
+    plot_results(
+        files,
+        out,
+        rates=rates,
+        x=x,
+        title=title,
+        labels=label or None,
+        thresholds=thresholds,
+        uncoded=uncoded,
+        force=force,
+    )

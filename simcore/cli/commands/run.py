@@ -1,0 +1,42 @@
+"""`simcore run`: a campaign of curves."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simcore.cli import run_options as options
+from simcore.cli.code_options import Json
+from simcore.cli.running import run_and_report
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    file: Annotated[Path, typer.Argument(metavar="CAMPAIGN.toml", help="The curves, their limits and the outputs.")],
+    max_time: options.MaxTime = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Chooses the noise, as for one job of an array.")
+    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    force: options.ReplacePlot = False,
+    as_json: Json = False,
+) -> None:
+    """Run or resume a campaign: several curves under one time budget. Options replace the file's."""
+    from simcore.run.campaign import read_campaign
+
+    campaign = read_campaign(file)
+    run_and_report(
+        lambda display: campaign.run(
+            out=out, max_time=max_time, seed=seed, workers=workers, scheduler=scheduler, progress=display
+        ),
+        out=out or campaign.out,
+        plot=plot or campaign.plot,
+        force=force,
+        as_json=as_json,
+    )

@@ -1,0 +1,177 @@
+"""Campaigns: several curves, described in a TOML file, that share one time budget and one result file."""
+
+import difflib
+import itertools
+import time
+import tomllib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simcore.codes import Code, load_code
+from simcore.codes.loading import is_builtin
+from simcore.errors import InputError
+from simcore.run.driver import RunOptions, make_limits, run_points
+from simcore.run.progress import Progress
+from simcore.run.settings import make_settings
+from simcore.run.stopping import Stop
+from simcore.run.values import duration, time_left
+from simcore.store.points import Limits
+from simcore.store.reading import PathLike, open_for_reading
+from simcore.store.results import Results
+from simcore.store.setting import Setting
+
+MAX_BYTES = 2**20
+MAX_POINTS = 10_000
+RUN_KEYS = ("out", "plot", "max_time", "seed", "workers", "scheduler", "lanes")
+_READING_KEYS = ("lift", "transpose", "punctured")
+_SETTING_KEYS = ("channel", "ebn0", "p", "zeta", "decoder", "iterations", "votes", "schedule", "rate", "label")
+CURVE_KEYS = ("code", *_READING_KEYS, *_SETTING_KEYS, "frame_errors", "max_frames")
+# A list under one of these keys makes a curve for each of its values.
+_CROSSED_KEYS = ("code", "channel", "decoder", "iterations")
+# Options that some channels or decoders do not take: option -> (the key that decides, the values that take it).
+_PARTIAL_KEYS = {
+    "zeta": ("channel", ("bsqc", "quantized")),
+    "votes": ("decoder", ("gallager-b",)),
+    "schedule": ("decoder", ("scheduled",)),
+}
+
+
+def run_campaign(
+    path: PathLike,
+    *,
+    out: PathLike | None = None,
+    max_time: float | str | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: object = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Results:
+    """Run or resume a campaign file, and return its points. Options given here replace the file's.
+
+    Nothing is drawn: pass the results to `plot_results`.
+    """
+    campaign = read_campaign(path)
+    return campaign.run(out=out, max_time=max_time, seed=seed, workers=workers, scheduler=scheduler, progress=progress)
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """`table` is the file's content, with its keys checked. The time budget counts from `started`."""
+
+    path: Path
+    table: dict[str, Any]
+    started: float
+
+    @property
+    def out(self) -> Path:
+        return self._beside(self.table.get("out", f"{self.path.stem}.h5"))
+
+    @property
+    def plot(self) -> Path | None:
+        return self._beside(self.table["plot"]) if "plot" in self.table else None
+
+    def run(self, **overrides: Any) -> Results:
+        options = {key: self.table[key] for key in RUN_KEYS if key in self.table and key != "plot"} | {"out": self.out}
+        overrides = {key: value for key, value in overrides.items() if value is not None}
+        if overrides.keys() & {"workers", "scheduler"}:
+            options |= {"workers": None, "scheduler": None}
+        options |= overrides
+        stop = Stop(time_left(duration("max_time", options.pop("max_time", None)), self.started))
+        run_options = RunOptions(**options)
+        return run_points(self.requests(stop), run_options, stop)
+
+    def requests(self, stop: Stop | None = None) -> list[tuple[Setting, Limits]]:
+        """Every point once. A point that two curves share goes to the higher of their limits."""
+        defaults = {key: self.table[key] for key in CURVE_KEYS if key in self.table}
+        codes: dict[str, Code] = {}
+        requests: dict[str, tuple[Setting, Limits]] = {}
+        for number, curve in enumerate(self.table.get("curve", [{}]), 1):
+            try:
+                for options in _variants(defaults, curve):
+                    limits = make_limits(options.get("frame_errors", 100), options.get("max_frames"))
+                    chosen = {key: options[key] for key in _SETTING_KEYS if key in options}
+                    for setting in make_settings(self._code(options, codes), stop=stop, **chosen):
+                        first, earlier = requests.get(setting.key, (setting, limits))
+                        requests[setting.key] = (first, _higher(earlier, limits))
+                    if len(requests) > MAX_POINTS:
+                        raise InputError(f"a campaign has at most {MAX_POINTS} points")
+            except InputError as error:
+                raise InputError(f"{self.path}, curve {number}: {error}") from None
+        return list(requests.values())
+
+    def _code(self, options: dict[str, Any], loaded: dict[str, Code]) -> Code:
+        name = options.get("code")
+        if not isinstance(name, str):
+            raise InputError('it needs a code: a file or a built-in in quotes, such as code = "tanner155"')
+        reading = {key: options[key] for key in _READING_KEYS if key in options}
+        if (key := repr((name, reading))) not in loaded:
+            loaded[key] = load_code(name if is_builtin(name) else self._beside(name), **reading)
+        return loaded[key]
+
+    def _beside(self, name: str) -> Path:
+        return Path.home() / name[2:] if name.startswith("~/") else self.path.parent / name
+
+
+def read_campaign(path: PathLike) -> Campaign:
+    started = time.monotonic()
+    with open_for_reading(path) as file:
+        content, path = file.read(MAX_BYTES + 1), Path(file.name)
+    try:
+        if len(content) > MAX_BYTES:
+            raise ValueError(f"it is larger than {MAX_BYTES} bytes")
+        table = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a TOML campaign file: {error}") from None
+    _check_keys(table, (*RUN_KEYS, *CURVE_KEYS, "curve"), str(path))
+    if isinstance(table.get("curve"), dict):
+        table["curve"] = [table["curve"]]
+    curves = table.get("curve", [{}])
+    if not (isinstance(curves, list) and curves and all(isinstance(curve, dict) for curve in curves)):
+        raise InputError(f"{path}: each curve must be a table that starts with [[curve]]")
+    for number, curve in enumerate(curves, 1):
+        _check_keys(curve, CURVE_KEYS, f"{path}, curve {number}")
+    for key in ("out", "plot", "scheduler"):
+        if not isinstance(table.get(key, ""), str):
+            raise InputError(f"{path}: {key} must be text in quotes, not {table[key]!r}")
+    return Campaign(path, table, started)
+
+
+def _check_keys(table: dict[str, Any], known: Sequence[str], place: str) -> None:
+    for key in table:
+        if key in known:
+            continue
+        if key in RUN_KEYS:
+            raise InputError(f"{place}: {key} applies to the whole campaign, so it goes above the first [[curve]]")
+        close = difflib.get_close_matches(key.lower(), known, n=1)
+        advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+        raise InputError(f"{place}: unknown key {key!r}; {advice}")
+
+
+def _variants(defaults: dict[str, Any], curve: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The options of each curve that one [[curve]] table stands for."""
+    if curve.keys() & {"ebn0", "p"}:
+        defaults = {key: value for key, value in defaults.items() if key not in ("ebn0", "p")}
+    options = {"channel": "hard", "decoder": "adaptive"} | defaults | curve
+    lists = {key: value for key in _CROSSED_KEYS if isinstance(value := options.get(key), list)}
+    if empty := [key for key, values in lists.items() if not values]:
+        raise InputError(f"{empty[0]} is an empty list")
+    for values in itertools.product(*lists.values()):
+        variant = options | dict(zip(lists, values, strict=True))
+        for key, (deciding, takers) in _PARTIAL_KEYS.items():
+            # An option that no variant of its own table takes is a mistake, and stays in to be refused.
+            meant_for_another = key not in curve or any(value in takers for value in lists.get(deciding, ()))
+            if variant[deciding] not in takers and meant_for_another:
+                variant.pop(key, None)
+        if variant.get("label") and lists:
+            varied = [str(variant[key]) for key in lists if len(lists[key]) > 1]
+            variant["label"] = ", ".join([str(variant["label"]), *varied])
+        yield variant
+
+
+def _higher(first: Limits, second: Limits) -> Limits:
+    def higher(a: int | None, b: int | None) -> int | None:
+        return None if a is None or b is None else max(a, b)
+
+    return Limits(higher(first.frame_errors, second.frame_errors), higher(first.max_frames, second.max_frames))

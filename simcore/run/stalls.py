@@ -1,0 +1,66 @@
+"""Noticing that the adaptive rule, and not the code, is what fails at a point."""
+
+import time
+import warnings
+
+from simcore.channels import Channel
+from simcore.codes import Code
+from simcore.decoding.rules import Decoder
+from simcore.errors import SimcoreWarning
+from simcore.run.blocks import cached_simulator
+from simcore.run.jobs import Job
+
+_EXAMINED = 8
+_EXAMINING_SECONDS = 0.3
+_SHARE_WORTH_A_WARNING = 0.1
+
+
+class StallWatch:
+    """Picks captured failures to examine: at a point's end, and each time its errors grow tenfold."""
+
+    def __init__(self) -> None:
+        self._examined_at: dict[Job, int] = {}
+        self._warned: set[tuple] = set()
+
+    def frames_to_examine(self, job: Job) -> list[int]:
+        errors, before = job.counts.frame_errors, self._examined_at.get(job, 0)
+        due = errors > 2 * before if job.finished else errors >= max(10 * before, 5)
+        if not due or job.setting.decoder.rule != "adaptive" or job.setting.curve in self._warned:
+            return []
+        self._examined_at[job] = errors
+        frames = job.counts.failures[:, 0]
+        return frames[:: -(-len(frames) // _EXAMINED)].tolist()
+
+    def report(self, job: Job, stalled: int, examined: int) -> None:
+        """Warn once per curve."""
+        if not stalled or job.setting.curve in self._warned:
+            return
+        # The sample holds the lightest failures, so it speaks only for errors up to its own weights.
+        heaviest = job.counts.failures[-1, 1]
+        light = sum(frames for weight, frames in job.counts.weights.items() if weight <= heaviest)
+        if stalled / examined * light >= _SHARE_WORTH_A_WARNING * job.counts.frame_errors:
+            self._warned.add(job.setting.curve)
+            warnings.warn(
+                f"the adaptive decoder is stalling at {job.setting.noise_text} ({job.setting.title}): in "
+                f"{stalled} of {examined} failures examined, the channel outvotes the checks. This floor is the "
+                "rule's own and can rise with SNR; the guarded decoder (--decoder guarded) is the remedy",
+                SimcoreWarning,
+                stacklevel=2,
+            )
+
+
+def find_stalls(
+    code: Code, channel: Channel, decoder: Decoder, seed: int, lanes: int | None, frames: list[int]
+) -> tuple[int, int]:
+    """A worker's task: how many frames stall, and how many were examined in the time allowed."""
+    from simcore.decoding.stall import is_stall
+
+    simulator = cached_simulator(code, channel, decoder, seed, lanes)
+    deadline = time.thread_time() + _EXAMINING_SECONDS
+    verdicts: list[bool] = []
+    for frame in frames:
+        verdicts.append(is_stall(code, decoder, simulator.received(frame, 1)[0]))
+        # The lightest come first and are the likeliest stalls.
+        if time.thread_time() > deadline or verdicts == [False, False, False]:
+            break
+    return sum(verdicts), len(verdicts)

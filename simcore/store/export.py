@@ -1,0 +1,42 @@
+"""Results as rows for other programs."""
+
+import csv
+import io
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from simcore.store.gain import coding_gain
+from simcore.store.points import COLUMNS
+from simcore.store.results import Results
+
+
+def export_rows(results: Results, *, estimates: bool = False, target_ber: float | None = None) -> list[dict[str, Any]]:
+    """A row for each point, or for each floor estimate. With `target_ber`, each row adds its curve's coding gain."""
+    rows = []
+    for curve in results.curves():
+        gain = {} if target_ber is None else coding_gain(curve, target_ber)._asdict()
+        rows += [item.row() | gain for item in (curve.estimates if estimates else curve)]
+    return rows
+
+
+def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Unknown values are empty, and lists are separated by spaces."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0] if rows else COLUMNS)
+    writer.writerows(map(_cell, row.values()) for row in rows)
+    return text.getvalue()
+
+
+def one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return "'" * one_line(value).lstrip().startswith(("=", "+", "-", "@")) + one_line(value)
+    if isinstance(value, list | tuple):
+        return " ".join(map(str, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,137 @@
+"""The groups of a result file, format version 1, as docs/result-file.md describes them.
+
+Files of this version must stay readable for ever. Add names freely; change the meaning of none.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import h5py
+import numpy as np
+from scipy import sparse
+
+from simcore.channels import CHANNELS, Channel
+from simcore.codes import Code
+from simcore.decoding.rules import Decoder
+from simcore.store.counts import Counts
+from simcore.store.estimates import RATES, FloorEstimate
+from simcore.store.points import COLUMNS, Limits, Point, SeedRun
+from simcore.store.setting import Setting
+
+FORMAT = "simcore-results"
+FORMAT_VERSION = 1
+_ESTIMATE_FIELDS = ("method", "version", "seed", "samples", "cpu_seconds", *RATES, "note", "stopped_by")
+_SETTING_FIELDS = ("algorithm_version", "rate", "ebn0_db", "axis", "schedule_source", "label")
+
+
+def write_code(group: h5py.Group, code: Code) -> None:
+    _write_attributes(group, {"name": code.name, "n": code.n, "m": code.m})
+    for name, array in {"indptr": code.H.indptr, "indices": code.H.indices, "punctured": code.punctured}.items():
+        _write_array(group, name, np.asarray(array, np.int32))
+
+
+def read_code(group: h5py.Group) -> Code:
+    values = _read_attributes(group)
+    indices, indptr = group["indices"][()], group["indptr"][()]
+    matrix = sparse.csr_matrix((np.ones(len(indices), np.uint8), indices, indptr), shape=(values["m"], values["n"]))
+    matrix.check_format(full_check=True)
+    return Code(matrix, name=values["name"], punctured=group["punctured"][()])
+
+
+def write_point(group: h5py.Group, point: Point) -> None:
+    _write_setting(group, point.setting)
+    _write_attributes(group, {name: getattr(point, name) for name in COLUMNS if name not in group.attrs})
+    for seed, run in point.seeds.items():
+        _write_seed(group.create_group(f"seeds/{seed}"), run)
+
+
+def read_point(group: h5py.Group, codes: Mapping[str, Code]) -> Point:
+    seeds = {int(seed): _read_seed(run) for seed, run in group["seeds"].items()}
+    point = Point(_read_setting(group, codes), dict(sorted(seeds.items())))
+    for name in ("frames", "frame_errors", "bit_errors", "undetected_errors"):
+        if getattr(point, name) != group.attrs[name]:
+            raise ValueError(f"{name} of {group.name} disagrees with its seeds' histograms")
+    return point
+
+
+def write_estimate(group: h5py.Group, estimate: FloorEstimate) -> None:
+    _write_setting(group, estimate.setting)
+    _write_attributes(group, {name: getattr(estimate, name) for name in _ESTIMATE_FIELDS})
+    state = group.create_group("state")
+    for name, array in estimate.state.items():
+        _write_array(state, name, np.asarray(array))
+
+
+def read_estimate(group: h5py.Group, codes: Mapping[str, Code]) -> FloorEstimate:
+    values = _read_attributes(group)
+    state = {name: np.asarray(dataset[()]) for name, dataset in group["state"].items()}
+    return FloorEstimate(_read_setting(group, codes), state=state, **{name: values[name] for name in _ESTIMATE_FIELDS})
+
+
+def _write_setting(group: h5py.Group, setting: Setting) -> None:
+    channel, decoder = setting.channel, setting.decoder
+    _write_attributes(
+        group,
+        {"code": setting.code.digest, "channel": channel.kind, "sigma": channel.sigma, "p": channel.p}
+        | {"boundaries": np.array(channel.boundaries, float)}
+        | {"decoder": decoder.rule, "iterations": decoder.iterations, "votes": decoder.votes}
+        | {name: getattr(setting, name) for name in _SETTING_FIELDS},
+    )
+    if decoder.schedule is not None:
+        _write_array(group, "schedule", np.array(decoder.schedule))
+
+
+def _read_setting(group: h5py.Group, codes: Mapping[str, Code]) -> Setting:
+    values = _read_attributes(group)
+    if values["channel"] not in CHANNELS:
+        raise ValueError(f"unknown channel {values['channel']!r}")
+    channel = Channel(values["channel"], values["sigma"], values["p"], tuple(values["boundaries"]))
+    schedule = tuple(group["schedule"][()]) if "schedule" in group else None
+    decoder = Decoder(values["decoder"], values["iterations"], values.get("votes"), schedule)
+    return Setting(codes[values["code"]], channel, decoder, **{name: values[name] for name in _SETTING_FIELDS})
+
+
+def _write_seed(group: h5py.Group, run: SeedRun) -> None:
+    counts = run.counts
+    _write_attributes(
+        group,
+        {"frames": counts.frames, "undetected_errors": counts.undetected_errors, "cpu_seconds": counts.cpu_seconds}
+        | {"frame_error_limit": run.limits.frame_errors, "frame_limit": run.limits.max_frames}
+        | {"stopped_by": run.stopped_by},
+    )
+    for name, histogram in {"iteration_histogram": counts.iterations, "weight_histogram": counts.weights}.items():
+        rows = np.column_stack([np.fromiter(column, np.int64) for column in (histogram, histogram.values())])
+        _write_array(group, name, rows[np.argsort(rows[:, 0])])
+    _write_array(group, "failures", counts.failures)
+
+
+def _read_seed(group: h5py.Group) -> SeedRun:
+    values = _read_attributes(group)
+    iterations, weights = (
+        Counter(dict(group[name][()].tolist())) for name in ("iteration_histogram", "weight_histogram")
+    )
+    counts = Counts(iterations, weights, values["undetected_errors"], group["failures"][()], values["cpu_seconds"])
+    ordered = 0 <= counts.undetected_errors <= counts.frame_errors <= counts.frames == values["frames"]
+    if not (ordered and 0 <= counts.cpu_seconds < math.inf):
+        raise ValueError(f"the counts of {group.name} disagree")
+    return SeedRun(counts, Limits(values.get("frame_error_limit"), values.get("frame_limit")), values["stopped_by"])
+
+
+def _write_attributes(group: h5py.Group, values: Mapping[str, Any]) -> None:
+    for name, value in values.items():
+        if isinstance(value, str):  # HDF5 holds neither NUL nor the undecodable bytes of a file's name
+            value = value.replace("\0", " ").encode(errors="replace").decode()
+        if value is not None:
+            group.attrs[name] = value
+
+
+def _read_attributes(group: h5py.Group) -> dict[str, Any]:
+    return {name: value.tolist() if hasattr(value, "tolist") else value for name, value in group.attrs.items()}
+
+
+def _write_array(group: h5py.Group, name: str, array: np.ndarray) -> None:
+    # A compressed dataset carries a few kB of index, which small ones do not repay.
+    packing = {"compression": "gzip", "compression_opts": 1, "shuffle": True} if array.nbytes > 8192 else {}
+    group.create_dataset(name, data=array, **packing)

@@ -1,0 +1,68 @@
+"""Joining results from several runs."""
+
+import os
+import warnings
+from collections.abc import Iterable
+
+from simcore.errors import InputError, SimcoreWarning
+from simcore.store.estimates import FloorEstimate
+from simcore.store.points import STOP_REASONS, Point, SeedRun
+from simcore.store.reading import PathLike, load_results
+from simcore.store.result_file import ResultFile
+from simcore.store.results import Results
+
+Source = Results | PathLike
+
+
+def merge_results(sources: Source | Iterable[Source], out: PathLike | None = None) -> Results:
+    """Add up the seeds of equal points. Runs of one seed share their frames, so only the longest counts.
+
+    If `out` is a result file already, what it holds is merged in too.
+    """
+    parts = [source if isinstance(source, Results) else load_results(source) for source in each_source(sources)]
+    with ResultFile(out) as file:
+        points = {point.key: point for point in file.results}
+        estimates: dict[str, FloorEstimate] = {}
+        for part in (file.results, *parts):
+            for point in part:
+                points[point.key] = _joined(points.get(point.key, point), point)
+            for estimate in part.estimates:
+                estimates[estimate.key] = max(estimates.get(estimate.key, estimate), estimate, key=lambda e: e.samples)
+        # Only now, when nothing can be refused any more, does the file change.
+        for point in points.values():
+            file.put(point)
+        for estimate in estimates.values():
+            file.put(estimate)
+    _warn_of_repeats(parts)
+    return file.results
+
+
+def each_source(sources: Source | Iterable[Source]) -> list[Source]:
+    found = [sources] if isinstance(sources, Results | str | os.PathLike) else list(sources)
+    if not found:
+        raise InputError("give at least one result file")
+    return found
+
+
+def _joined(first: Point, second: Point) -> Point:
+    seeds = dict(first.seeds)
+    for seed, run in second.seeds.items():
+        shorter, longer = sorted([seeds.get(seed, run), run], key=_progress)
+        if not longer.counts.could_extend(shorter.counts):
+            raise InputError(
+                f"two runs of seed {seed} disagree on the same frames at {first.setting.noise_text} "
+                f"({first.setting.title}), so they are not merged"
+            )
+        seeds[seed] = longer
+    return Point(first.setting, dict(sorted(seeds.items())))
+
+
+def _progress(run: SeedRun) -> tuple[int, bool]:
+    return run.counts.frames, run.stopped_by in STOP_REASONS[-2:]
+
+
+def _warn_of_repeats(parts: list[Results]) -> None:
+    runs = [(point.key, seed) for part in parts for point in part for seed in point.seeds]
+    if repeats := len(runs) - len(set(runs)):
+        message = f"the inputs repeat a point with the same seed {repeats} time(s); such frames count once"
+        warnings.warn(f"{message}. Give each job its own seed", SimcoreWarning, stacklevel=3)

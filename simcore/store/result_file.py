@@ -1,0 +1,153 @@
+"""A result file that is open for writing, and its checkpoints."""
+
+import contextlib
+import glob
+import io
+import time
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Self
+
+import h5py
+
+from simcore import __version__
+from simcore.errors import InputError, SimcoreError
+from simcore.files import atomic_write, check_writable
+from simcore.store import layout
+from simcore.store.estimates import FloorEstimate
+from simcore.store.lock import sole_writer
+from simcore.store.points import Point
+from simcore.store.reading import PathLike, open_image
+from simcore.store.results import Results
+
+# Checkpoints are frequent while a run is young, and then settle at the longest interval.
+CHECKPOINT_SECONDS = (0.5, 8.0)
+_SECTIONS = ("codes", "points", "estimates")
+
+
+class ResultFile:
+    """Inside `with`, this process is the file's only writer. Leaving saves. With no path, results stay in memory.
+
+    A checkpoint is built in memory and then replaces the file in one rename, so the file on disk is always whole.
+    """
+
+    def __init__(self, path: PathLike | None) -> None:
+        self._name = path
+        self._target: Path | None = None
+        self._image = b""
+        self._points: dict[str, Point] = {}
+        self._estimates: dict[str, FloorEstimate] = {}
+        self._changed: dict[str, Point | FloorEstimate] = {}
+
+    def __enter__(self) -> Self:
+        self._opened = self._saved = time.monotonic()
+        with contextlib.ExitStack() as lock:
+            if self._name is not None:
+                self._target = check_writable(self._name, overwrite=True)
+                lock.enter_context(sole_writer(self._target))
+                if self._target.exists() and self._target.stat().st_size:
+                    self._load(self._name)
+                _remove_abandoned_checkpoints(self._target)
+            self._lock = lock.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self.save()
+
+    def _load(self, path: PathLike) -> None:
+        try:
+            self._image, results = open_image(path)
+        except InputError as error:
+            raise InputError(f"{error}. It already exists and is left as it is: choose another output file") from None
+        self._points = {point.key: point for point in results}
+        self._estimates = {estimate.key: estimate for estimate in results.estimates}
+
+    @property
+    def results(self) -> Results:
+        return Results(self._points.values(), self._estimates.values())
+
+    def point(self, key: str) -> Point | None:
+        return self._points.get(key)
+
+    def put(self, item: Point | FloorEstimate) -> None:
+        """Add an item, or replace the one with its key."""
+        if isinstance(item, Point):
+            self._points[item.key] = self._changed[f"points/{item.key}"] = item
+        else:
+            self._estimates[item.key] = self._changed[f"estimates/{item.key}"] = item
+
+    def save_if_due(self) -> None:
+        shortest, longest = CHECKPOINT_SECONDS
+        if time.monotonic() - self._saved >= min(shortest + (self._saved - self._opened) / 2, longest):
+            self.save()
+
+    def save(self) -> None:
+        if self._target is None or not self._changed:
+            return
+        self._saved = time.monotonic()
+        image = self._next_image()
+        try:
+            with atomic_write(self._target) as temporary:
+                temporary.write_bytes(image)
+        except SimcoreError as error:
+            kept = (
+                "Its last checkpoint is whole: run the command again to resume" if self._image else "Nothing is saved"
+            )
+            raise SimcoreError(f"{error}. {kept}") from None
+        self._image, self._changed = image, {}
+
+    def _next_image(self) -> bytes:
+        buffer = io.BytesIO()
+        # Formats of HDF5 1.8: every reader knows them, they are compact, and their metadata has checksums.
+        with h5py.File(buffer, "w", libver=("v108", "v108")) as root:
+            for section in _SECTIONS:
+                root.create_group(section, track_order=True)
+            if self._image:
+                with h5py.File(io.BytesIO(self._image), "r") as old:
+                    self._carry_over(old, root)
+            for path in self._changed:
+                if path not in root:
+                    self._write(root, path)
+            root.attrs.update(_root_attributes(), updated=datetime.now(UTC).isoformat(timespec="seconds"))
+        return buffer.getvalue()
+
+    def _carry_over(self, old: h5py.File, root: h5py.File) -> None:
+        """Copying is much faster than encoding again, and keeps whatever the user has added to the file."""
+        root.attrs.update(old.attrs)
+        paths = [name for name in old if name not in _SECTIONS]
+        for path in paths + [f"{section}/{name}" for section in _SECTIONS for name in old[section]]:
+            if path in self._changed:
+                self._write(root, path)
+            else:
+                h5py.h5o.copy(old.id, path.encode(), root.id, path.encode())
+
+    def _write(self, root: h5py.File, path: str) -> None:
+        item = self._changed[path]
+        code = item.setting.code
+        if code.digest not in root["codes"]:
+            layout.write_code(root["codes"].create_group(code.digest), code)
+        if isinstance(item, Point):
+            layout.write_point(root.create_group(path), item)
+        else:
+            layout.write_estimate(root.create_group(path), item)
+
+
+@cache
+def _root_attributes() -> dict[str, object]:
+    libraries = {f"{name}_version": version(name) for name in ("numpy", "scipy", "numba", "h5py")}
+    return {
+        "format": layout.FORMAT,
+        "format_version": layout.FORMAT_VERSION,
+        "simcore_version": __version__,
+    } | libraries
+
+
+def _remove_abandoned_checkpoints(target: Path) -> None:
+    """A writer that was killed in mid-checkpoint leaves the temporary file of `atomic_write` behind."""
+    pattern = f".{glob.escape(target.stem)}.{'[0-9a-f]' * 8}.tmp{glob.escape(target.suffix)}"
+    with contextlib.suppress(OSError):
+        for leftover in target.parent.glob(pattern):
+            leftover.unlink()
