@@ -19,6 +19,12 @@ def _engine() -> binding.ExecutionEngine:
     return binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
 
 
+def _load(module: binding.ModuleRef, name: str) -> int:
+    _engine().add_module(module)
+    _engine().finalize_object()
+    return _engine().get_function_address(name)
+
+
 class Variables:
     """Values that a loop may change. They end up in registers."""
 
@@ -94,6 +100,4 @@ class Routine:
         passes.add_simplify_cfg_pass()
         passes.add_loop_rotate_pass()
         passes.run(module, binding.create_pass_builder(machine, binding.create_pipeline_tuning_options()))
-        _engine().add_module(module)
-        _engine().finalize_object()
-        return _engine().get_function_address(self._name)
+        return _load(module, self._name)

@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = "from package.caller import twice; print(twice(), len(twice.stats.cache_hits))"
+CALLER = (
+    "from simkernels.jit import jit\nfrom package.callee import value\n@jit\ndef twice():\n    return 2 * value()\n"
+)
+CALLEE = "from simkernels.jit import jit\n@jit\ndef value():\n    return {}\n"
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "package").mkdir()
+    (tmp_path / "package/caller.py").write_text(CALLER)
+
+    def run_with(value, cache):
+        (tmp_path / "package/callee.py").write_text(CALLEE.format(value))
+        environment = {**os.environ, "SIMCORE_CACHE_DIR": str(cache)}
+        return subprocess.check_output(
+            [sys.executable, "-Bc", PROGRAM], cwd=tmp_path, env=environment, text=True
+        ).split()
+
+    return run_with
+
+
+def test_the_cache_is_used_until_a_callee_changes_or_it_is_damaged(run, tmp_path):
+    cache = tmp_path / "cache"
+    assert [run(1, cache), run(1, cache), run(5, cache)] == [["2", "0"], ["2", "1"], ["10", "0"]]
+    for path in cache.rglob("*.nbc"):
+        path.write_bytes(path.read_bytes()[:100])
+    assert run(5, cache) == ["10", "0"]
+
+
+def test_kernels_run_where_no_cache_can_be_written(run, tmp_path):
+    (tmp_path / "file").write_text("")
+    assert run(3, tmp_path / "file" / "cache") == ["6", "0"]
