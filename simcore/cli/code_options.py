@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from simcore.cli.growth_progress import GrowthProgress
+
 if TYPE_CHECKING:
     from simcore.codes import Code
 
@@ -31,5 +33,7 @@ Force = Annotated[bool, typer.Option("--force", help="Replace output files that 
 
 def open_code(code: str, lift: int | None, transpose: bool | None, punctured: str | None) -> "Code":
     from simcore.codes import load_code
+    from simcore.codes.builtin import builtin_code, is_builtin
 
-    return load_code(code, lift=lift, transpose=transpose, punctured=punctured)
+    source = builtin_code(code, GrowthProgress(delay=1)) if is_builtin(code) else code
+    return load_code(source, lift=lift, transpose=transpose, punctured=punctured)

@@ -5,6 +5,7 @@ from simcore.errors import InputError
 MAX_NODES = 4_000_000
 MAX_EDGES = 40_000_000
 MAX_BYTES = 512 * 2**20  # of a file, and of what it unpacks to
+MAX_TEXT_BYTES = 256 * 2**20
 MAX_DENSE_ROWS = 60_000  # left to dense elimination by the rank, which then takes 1.4 GB
 
 
@@ -17,6 +18,6 @@ def check_size(rows: int, columns: int, edges: int = 0) -> None:
         raise InputError(f"a matrix with {edges} entries is too large: the limit is {MAX_EDGES}")
 
 
-def check_bytes(size: int, what: str) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{what} is too large: the limit is {MAX_BYTES // 2**20} MiB")
+def check_bytes(size: int, what: str, limit: int = MAX_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"{what} is too large: the limit is {limit // 2**20} MiB")

@@ -1,28 +1,105 @@
 """`load_code`: from whatever names a code to a Code."""
 
+import difflib
 import os
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from simcore.codes import algebraic
+from simcore.codes import gf2
+from simcore.codes.builtin import BUILTIN_CODES, builtin_code, is_builtin
 from simcore.codes.code import Code
-from simcore.codes.matrix import from_edges
+from simcore.codes.formats import read_file
+from simcore.codes.formats.reading import Reading
+from simcore.codes.formats.variables import read_array
+from simcore.codes.limits import MAX_NODES
+from simcore.errors import InputError, SimcoreWarning, whole_number
+
+# A matrix with more checks than bits is a code with redundant checks, or a transposed one. The transposed matrix of
+# 802.3an has rate 0.15, and codes that are given redundant checks rarely have so low a rate.
+_LOWEST_PLAUSIBLE_RATE = 0.2
 
 
-def load_code(source: Any, *, lift: int | None = None, transpose: bool | None = None, punctured: Any = None) -> Code:
+def _find_file(source: str) -> tuple[Path, str | None]:
+    """The file, and the variable if the name is FILE:VARIABLE."""
+    # Unlike Path's methods, these do not raise on an unknown user or on a name that is too long.
+    name = os.path.expanduser(source)  # noqa: PTH111
+    file, _, variable = name.rpartition(":")
+    for path, chosen in ((name, None), (file, variable)):
+        if os.path.exists(path):  # noqa: PTH110
+            return Path(path), chosen
+    similar = difflib.get_close_matches(source[:100], BUILTIN_CODES, 1)
+    hint = f"did you mean {similar[0]}?" if similar else "see `simcore code list`"
+    raise InputError(f"there is no such file, and no such built-in code ({hint})")
+
+
+def _needs_transposing(reading: Reading) -> bool:
+    m, n = reading.H.shape
+    if m <= n:
+        return False
+    if reading.oriented:
+        reading.notes.append(f"it has more checks ({m}) than bits ({n}): if its rows are the bits, give --transpose")
+        return False
+    k = n - gf2.rank(reading.H)
+    as_written = f"as written it has {m} checks on {n} bits and k = {k}"
+    if k < _LOWEST_PLAUSIBLE_RATE * n:
+        reading.notes.append(f"transposed to n = {m}, because {as_written} (--no-transpose keeps that)")
+        return True
+    reading.notes.append(f"{as_written}, and it is read so: if it has {m} bits, give --transpose")
+    return False
+
+
+def _finish(
+    reading: Reading, name: str, lift: int | None, transpose: bool | None, punctured: str | Iterable[int] | None
+) -> Code:
+    if lift is not None and not reading.lifted:
+        raise InputError("--lift applies only to a table of shifts, and this is a whole matrix")
+    if transpose is None:
+        transpose = _needs_transposing(reading)
+    if punctured is None:
+        punctured = reading.punctured
+        if transpose and len(punctured):
+            raise InputError("its punctured bits would become checks when transposed: give --punctured as well")
+    code = Code(reading.H.T if transpose else reading.H, name=name, punctured=punctured)
+    if len(code.punctured) and code.k > code.transmitted:
+        raise InputError(f"puncturing leaves {code.transmitted} bits to carry {code.k}, a rate above 1")
+    return code
+
+
+def load_code(
+    source: Any, *, lift: int | None = None, transpose: bool | None = None, punctured: str | Iterable[int] | None = None
+) -> Code:
+    """Load a built-in name, a matrix file of any known kind, a SciPy sparse matrix, a NumPy array or a Code.
+
+    `lift` is the block size for a table of shifts. `transpose` swaps bits and checks (True) or keeps them as they are
+    written (False); by default they are swapped, with a warning, only where a file makes no sense otherwise.
+    `punctured` lists the bits that are not sent, from 0, as numbers or as text such as "0-127,200"; it replaces
+    what the source says.
+    """
+    lift = None if lift is None else whole_number("lift", lift, minimum=1, maximum=MAX_NODES)
+    if not (transpose is None or isinstance(transpose, bool | np.bool_)):
+        raise InputError(f"transpose must be True, False or None, not {transpose!r}")
+    if isinstance(source, str) and is_builtin(source):
+        source = builtin_code(source)
     if isinstance(source, Code):
-        return source
-    builtins: dict[str, Any] = {"tanner155": algebraic.tanner155, "g975-i6": algebraic.g975, "rs2048": algebraic.rs2048}
-    name = ""
-    if isinstance(source, str) and source in builtins:
-        code = builtins[source]()
-        return code if punctured is None else Code(code.H, name=code.name, punctured=punctured)
-    if isinstance(source, str | os.PathLike):
-        name = Path(source).name
-        lines = [line.split() for line in Path(source).read_text().splitlines() if line.strip() and line[0] != "#"]
-        n, m = map(int, lines[0])
-        edges = np.array([(int(row) - 1, v) for v in range(n) for row in lines[4 + v] if int(row)])
-        source = from_edges(edges[:, 0], edges[:, 1], (m, n))
-    return Code(source.T if transpose else source, name=name, punctured=() if punctured is None else punctured)
+        if lift is None and not transpose and punctured is None:
+            return source
+        return _finish(Reading(source.H, source.punctured), source.name, lift, bool(transpose), punctured)
+    label = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
+    try:
+        if label is None:
+            reading, name = read_array(source, lift), ""
+        else:
+            path, variable = _find_file(label)
+            reading, name = read_file(path, lift=lift, variable=variable), Path(label).name
+        code = _finish(reading, name, lift, transpose, punctured)
+    except InputError as error:
+        if label is None:
+            raise
+        raise InputError(f"{label}: {error}") from None
+    for note in reading.notes:
+        warnings.warn(f"{label or 'the matrix'}: {note}", SimcoreWarning, stacklevel=2)
+    return code

@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
 from simcore.codes.code import Code
+from simcore.codes.formats.alist import COLUMNS_FIRST
 from simcore.codes.puncturing import as_ranges
 from simcore.errors import InputError, SimcoreWarning
 from simcore.files import atomic_write, check_writable
 
-COLUMNS_FIRST = "# columns first"
 _MAX_PADDING = 20  # numbers written per edge; beyond that, a few heavy nodes would blow the file up
 
 
@@ -46,10 +45,16 @@ def _write_matrix_market(code: Code, path: Path) -> None:
 
 def _write_npz(code: Code, path: Path) -> None:
     """The keys of `scipy.sparse.save_npz`, and the punctured bits, which `load_npz` passes over."""
-    H: sparse.csr_matrix = code.H
+    H = code.H
     with path.open("wb") as file:
         np.savez_compressed(
-            file, format=b"csr", shape=H.shape, data=H.data, indices=H.indices, indptr=H.indptr, punctured=code.punctured
+            file,
+            format=b"csr",
+            shape=H.shape,
+            data=H.data,
+            indices=H.indices,
+            indptr=H.indptr,
+            punctured=code.punctured,
         )
 
 

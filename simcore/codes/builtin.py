@@ -1,0 +1,92 @@
+"""The codes that have a name."""
+
+import contextlib
+import hashlib
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from simcore.codes import algebraic
+from simcore.codes.code import Code
+from simcore.codes.degrees import node_counts
+from simcore.codes.formats import read_file
+from simcore.codes.matrix import from_edges
+from simcore.codes.peg import grow_code, warn_of_four_cycles
+from simcore.errors import InputError, SimcoreError
+from simcore.files import atomic_write
+from simkernels.cache import cache_directory
+
+BUILTIN_CODES = {
+    "tanner155": "Tanner's (155, 64) code, (3,5)-regular, girth 8",
+    "g975-i6": "ITU-T G.975.1 I.6, unshortened: n = 32816, (7,112)-regular",
+    "g975-i6:S1,S2,...": "the same construction with your own slopes, 0 to 292",
+    "rs2048": "the (2048, 1723) Reed-Solomon based construction behind IEEE 802.3an, (6,32)-regular",
+    "opt-hard": "rate 1/2, n = 10000, optimized for the hard channel",
+    "opt-bsqc": "rate 1/2, n = 10000, optimized for the bsqc channel",
+    "opt-soft": "rate 1/2, n = 10000, optimized for the soft channel",
+    "regular:DV,DC,N": "a (DV,DC)-regular code of N bits by progressive edge growth, the same on every machine",
+}
+_REGULAR_VERSION = 1  # of the construction, so that a changed one does not find old files in the cache
+
+
+def is_builtin(name: str) -> bool:
+    return name in BUILTIN_CODES or name.startswith(("regular:", "g975-i6:"))
+
+
+def _numbers(name: str, example: str) -> list[int]:
+    parts = name.partition(":")[2].split(",")
+    if not all(re.fullmatch(r"\s*[0-9]{1,18}\s*", part) for part in parts):
+        raise InputError(f"{name} needs whole numbers after the colon, as in {example}")
+    return [int(part) for part in parts]
+
+
+def _seal(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
+
+
+def _regular(numbers: list[int], progress: Callable[[int, int], None] | None) -> Code:
+    if len(numbers) != 3:
+        raise InputError("regular:DV,DC,N needs three numbers, as in regular:3,6,1008")
+    dv, dc, n = numbers
+    name = f"regular:{dv},{dc},{n}"
+    counts, checks = node_counts(n, dv, dc, None)
+    if n * dv % dc:
+        step = dc // np.gcd(dv, dc)
+        raise InputError(f"{name} does not exist: DV * N must be a multiple of DC, as at N = {n + -n % step}")
+    folder = cache_directory()
+    path = folder and folder / f"regular-{dv}-{dc}-{n}.v{_REGULAR_VERSION}"
+    stored = b""
+    with contextlib.suppress(OSError):
+        stored = path.read_bytes() if path else b""
+    if stored[:32] == _seal(name, stored[32:]):
+        H = from_edges(np.repeat(np.arange(checks), dc), np.frombuffer(stored[32:], "<i4"), (checks, n))
+        return Code(H, name=name)
+    code = grow_code(counts, checks, name=name, progress=progress)
+    if path:
+        content = code.H.indices.astype("<i4").tobytes()
+        with contextlib.suppress(SimcoreError), atomic_write(path) as temporary:
+            temporary.write_bytes(_seal(name, content) + content)
+    return code
+
+
+def _designed(name: str) -> Code:
+    here = Path(__file__).parent
+    for folder in (here / "data", here.parents[1] / "codes"):  # in a wheel, and in a checkout
+        if (path := folder / f"{name}.alist").is_file():
+            return Code(read_file(path, lift=None).H, name=name)
+    raise SimcoreError(f"this installation lacks the matrix of {name}")
+
+
+def builtin_code(name: str, progress: Callable[[int, int], None] | None = None) -> Code:
+    """The code of a name for which `is_builtin` holds. `progress` is called only if the code has to be grown."""
+    if name.startswith("regular:"):
+        code = _regular(_numbers(name, "regular:3,6,1008"), progress)
+        warn_of_four_cycles(code)
+        return code
+    if name.startswith("g975-i6:"):
+        return algebraic.g975(_numbers(name, "g975-i6:2,3,5"))
+    if name.startswith("opt-"):
+        return _designed(name)
+    return {"tanner155": algebraic.tanner155, "g975-i6": algebraic.g975, "rs2048": algebraic.rs2048}[name]()
