@@ -1,6 +1,7 @@
 """Degree distributions: all that the asymptotic theory knows about a code."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
@@ -57,6 +58,25 @@ class Ensemble:
         if design_rate < 1e-9:
             raise InputError("these degrees give no positive rate: the mean check degree must exceed the variables'")
         return cls(lambdas, rhos, design_rate if rate is None else checked_rate(rate))
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], *, rate: float | None = None) -> Self:
+        """From a design file. A mean check degree that is not whole is shared between its two neighbours."""
+        from simcore.codes.design_file import read_design
+
+        dc, file_rate, variables = read_design(path)
+        nodes_per_edge = _nodes_per_edge(_checked_fractions("variable", variables, MAX_VARIABLE_DEGREE))
+        if dc is None:
+            if file_rate is None or not 0 < file_rate < 1:
+                raise InputError(f"{path}: the rate must be between 0 and 1")
+            dc = round(1 / (nodes_per_edge * (1 - file_rate)), 6)
+        if not 1 <= dc < MAX_CHECK_DEGREE:
+            raise InputError(f"{path}: dc must be from 1 to below {MAX_CHECK_DEGREE}, not {dc:g}")
+        if file_rate is not None and not abs((1 - file_rate) * dc * nodes_per_edge - 1) <= 0.01:
+            raise InputError(f"{path}: its degrees give rate {1 - 1 / (dc * nodes_per_edge):.4g}, not {file_rate:g}")
+        low, upper_share = int(dc), dc % 1
+        checks = {low: low * (1 - upper_share) / dc, low + 1: (low + 1) * upper_share / dc}
+        return cls.irregular(variables, checks, rate=rate)
 
     @property
     def max_degree(self) -> int:

@@ -60,17 +60,18 @@ class Tunnel:
 
     def noise_limit(self, kind: str, zeta: Zeta = None) -> float:
         """The largest sigma at which the tunnel is open, to six digits; 0 if it never is."""
+        return largest_sigma(lambda sigma: self.worst_ratio(Channel.at_sigma(kind, sigma, zeta)) < OPEN_BELOW)
 
-        def is_open(sigma: float) -> bool:
-            return self.worst_ratio(Channel.at_sigma(kind, sigma, zeta)) < OPEN_BELOW
 
-        low, high = SIGMA_RANGE
-        if not is_open(low):
-            return 0.0
-        while high / low > 1 + 1e-6:
-            middle = math.sqrt(low * high)
-            low, high = (middle, high) if is_open(middle) else (low, middle)
-        return low
+def largest_sigma(holds: Callable[[float], bool], precision: float = 1e-6) -> float:
+    """Bisect for the most noise at which `holds` is true; 0 if it is false at the least."""
+    low, high = SIGMA_RANGE
+    if not holds(low):
+        return 0.0
+    while high / low > 1 + precision:
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
 
 
 def most_tolerant(

@@ -138,7 +138,7 @@ def test_lloyds_boundaries_maximize_capacity():
 
 
 def test_a_huge_degree_is_refused_but_still_has_a_zeta():
-    ensemble = Ensemble(((50_000, 1.0),), ((100_000, 1.0),), 0.5)
+    ensemble = Ensemble(((2000, 1.0),), ((4000, 1.0),), 0.5)
     assert best_zeta(ensemble) > 0
     with pytest.raises(InputError, match="degrees up to 1000"):
         threshold(ensemble, "hard")
