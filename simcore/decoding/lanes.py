@@ -6,7 +6,7 @@ import numpy as np
 
 from simcore.codes import Code
 from simcore.decoding.outcomes import Outcomes
-from simcore.decoding.rules import MAX_GAIN, VOTE_RULES, Decoder, adaptive_reliabilities, guard_limit
+from simcore.decoding.rules import GAIN_STEP, MAX_GAIN, VOTE_RULES, Decoder, adaptive_reliabilities, guard_limit
 from simkernels.decoding.batch import Outputs, decode_frames
 from simkernels.decoding.frames import Frames, make_frames
 from simkernels.decoding.graph import Graph, arrange
@@ -37,6 +37,7 @@ def _rule(code: Code, graph: Graph, decoder: Decoder) -> Rule:
         by_unsatisfied=_reliabilities(code) if decoder.rule in ("adaptive", "guarded") else np.zeros(0),
         by_iteration=np.array(decoder.schedule or (), np.float64),
         guard_limit=guard_limit(code.m) if decoder.rule == "guarded" else 0,
+        gain_step=GAIN_STEP,
         max_gain=MAX_GAIN,
     )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.codes import Code
-from simcore.decoding.rules import MAX_GAIN, VOTE_RULES, Decoder, adaptive_reliabilities, guard_limit
+from simcore.decoding.rules import GAIN_STEP, MAX_GAIN, VOTE_RULES, Decoder, adaptive_reliabilities, guard_limit
 
 
 class Step(NamedTuple):
@@ -70,8 +70,14 @@ class ReferenceDecoder:
         return schedule[min(len(history), len(schedule)) - 1] if schedule else float(self.reliabilities[history[-1]])
 
     def _next_gain(self, gain: float, history: list[int]) -> float:
-        stalled = len(history) > 1 and history[-2] == history[-1] < guard_limit(self.m)
-        return min(2 * gain, MAX_GAIN) if self.decoder.rule == "guarded" and stalled else gain
+        if self.decoder.rule != "guarded":
+            return gain
+        *_, third_last, second_last, last, now = [-3, -2, -1, *history]
+        if now < guard_limit(self.m):
+            repeats = now in (last, second_last)
+        else:
+            repeats = now == second_last and last in (now, third_last)
+        return min(GAIN_STEP * gain, MAX_GAIN) if repeats else gain
 
     def _add_llrs(self, llrs: np.ndarray, from_checks: np.ndarray, reliability: float) -> tuple[np.ndarray, np.ndarray]:
         signs = np.where(from_checks, -1.0, 1.0)

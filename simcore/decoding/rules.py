@@ -11,6 +11,7 @@ from simkernels.decoding.graph import MAX_VARIABLE_DEGREE
 RULES = ("adaptive", "guarded", "scheduled", "gallager-a", "gallager-b")
 VOTE_RULES = ("gallager-a", "gallager-b")
 MAX_ITERATIONS = 10_000
+GAIN_STEP = 1.25  # small, so that a frame tries each vote threshold on the way down
 MAX_GAIN = 2.0**12
 
 
@@ -96,5 +97,5 @@ def adaptive_reliabilities(check_degrees: np.ndarray) -> np.ndarray:
 
 
 def guard_limit(checks: int) -> int:
-    """`guarded` raises its gain only while fewer checks than this are unsatisfied."""
+    """Below this many unsatisfied checks, `guarded` takes one repeat of their number for a stall. Above, two."""
     return checks // 20 + 10

@@ -53,7 +53,7 @@ def make_noise(
     gaussian: tuple[float, float] = (0.0, 0.0),
     never_wrong: bool = False,
 ) -> Noise:
-    """`levels` has each level's probability and error rate. With none, L-values have `gaussian`'s mean and deviation."""
+    """`levels` has each level's probability and error rate. With none, `gaussian` is the L-value's mean and sigma."""
     events, so_far = np.zeros((len(levels), 2, 3)), 0.0
     for level, (probability, error) in enumerate(levels):
         weight, error = (probability * (1 - error), 0.0) if never_wrong else (probability, error)

@@ -20,19 +20,23 @@ class Rule(NamedTuple):
     by_unsatisfied: np.ndarray  # float64 [checks + 1]
     by_iteration: np.ndarray  # float64; the last value repeats
     guard_limit: int  # 0 for no guard
+    gain_step: float
     max_gain: float
 
 
 @inlined
-def _guard(rule: Rule, state: State, lane: int) -> bool:
-    """Update the gain. Returns whether it would stay as it is, were the messages to stay as they are."""
-    unsatisfied = state.unsatisfied[lane]
+def _update_gain(rule: Rule, state: State, lane: int) -> None:
+    """Raise the gain when the number of unsatisfied checks repeats, as it does in a stall or an oscillation."""
+    now, earlier = state.unsatisfied[lane], state.earlier_unsatisfied[lane]
     if state.iterations[lane] == 0:
-        state.gains[lane] = 1.0
-    elif unsatisfied == state.earlier_unsatisfied[lane] and unsatisfied < rule.guard_limit:
-        state.gains[lane] = min(2 * state.gains[lane], rule.max_gain)
-    state.earlier_unsatisfied[lane] = unsatisfied
-    return unsatisfied >= rule.guard_limit or state.gains[lane] == rule.max_gain
+        state.gains[lane], earlier[0], earlier[1], earlier[2] = 1.0, -1, -2, -3
+    if now < rule.guard_limit:
+        repeats = now == earlier[0] or now == earlier[1]
+    else:
+        repeats = now == earlier[1] and (now == earlier[0] or earlier[0] == earlier[2])
+    if repeats:
+        state.gains[lane] = min(rule.gain_step * state.gains[lane], rule.max_gain)
+    earlier[0], earlier[1], earlier[2] = now, earlier[0], earlier[1]
 
 
 @kernel
@@ -51,9 +55,10 @@ def set_reliabilities(rule: Rule, state: State) -> None:
             state.reliabilities[lane] = rule.by_unsatisfied[state.unsatisfied[lane]]
     if rule.guard_limit:
         for lane in range(lanes):
-            if _guard(rule, state, lane):
-                add_lane(steady, lane)
+            _update_gain(rule, state, lane)
             state.reliabilities[lane] *= state.gains[lane]
+            if state.gains[lane] == rule.max_gain or state.reliabilities[lane] == 0:
+                add_lane(steady, lane)
 
 
 @kernel

@@ -32,7 +32,7 @@ class State(NamedTuple):
     frames: np.ndarray  # int64 [lane]: the index of each lane's frame
     iterations: np.ndarray  # int32 [lane]
     unsatisfied: np.ndarray  # int32 [lane]
-    earlier_unsatisfied: np.ndarray  # int32 [lane]
+    earlier_unsatisfied: np.ndarray  # int32 [lane, iterations ago - 1]
     gains: np.ndarray  # float64 [lane]
     reliabilities: np.ndarray  # float64 [lane]
     errors: np.ndarray  # int32 [lane]
@@ -93,7 +93,7 @@ def make_batch(graph: Graph, lanes: int, magnitudes: np.ndarray, *, by_votes: bo
         frames=per_lane(np.int64),
         iterations=per_lane(np.int32),
         unsatisfied=per_lane(np.int32),
-        earlier_unsatisfied=per_lane(np.int32),
+        earlier_unsatisfied=per_lane(np.int32, 3),
         gains=per_lane(np.float64),
         reliabilities=per_lane(np.float64),
         errors=per_lane(np.int32),

@@ -2,7 +2,7 @@
 
 from simkernels.decoding.memory import LANE_WIDTHS
 from simkernels.decoding.state import level_planes
-from simkernels.vectors.machine import register_bits
+from simkernels.vectors.machine import cache_bytes, register_bits
 
 MAX_STATE_BYTES = 256 << 20
 
@@ -14,8 +14,10 @@ def state_bytes(variables: int, checks: int, edges: int, levels: int, lanes: int
 
 
 def best_lanes(variables: int, checks: int, edges: int, levels: int) -> int:
-    """The widest vector that the CPU handles well and whose state stays in the cache."""
+    """The CPU's own width, or half of it if that keeps the state in the cache, and fewer only to bound memory."""
     lanes = max(register_bits(), 256)
+    if state_bytes(variables, checks, edges, levels, lanes) > cache_bytes(3) // 3:  # other cores share it
+        lanes = 256
     while lanes > LANE_WIDTHS[0] and state_bytes(variables, checks, edges, levels, lanes) > MAX_STATE_BYTES:
         lanes //= 2
     return lanes

@@ -22,7 +22,7 @@ def _check_parity(routine: Routine, starts: Value, variables: Value, check: Valu
 
 @functools.cache
 def start_parity_routine(words: int) -> int:
-    """In the `fresh` lanes, set each check's parity from the bits. Those with no unsatisfied check go in `codewords`."""
+    """In the `fresh` lanes, set each check's parity from the bits. `codewords` gets those that satisfy all."""
     routine, lanes = Routine("start_parity", 7), vector(INT64, words)
     checks, starts, variables, *addresses = routine.arguments
     bits, parity, fresh_mask, codewords = (address.array(lanes) for address in addresses)
