@@ -105,7 +105,7 @@ def _marks(items: Iterable[Point | FloorEstimate], rate: str, axis: str) -> list
 
 
 def _of_table(table: Table, axis: str) -> Series:
-    """AFF3CT keeps no per-frame variance, so its BER has no interval. With no errors, the FER's bound holds for both."""
+    """AFF3CT keeps no per-frame variance, so its BER has no interval. With no errors, the FER's bound holds."""
     if table.axis != axis:
         raise InputError(f"the AFF3CT table {table.title} is over {AXES[table.axis]}, and the plot over {AXES[axis]}")
     counted: dict[str, list[Mark]] = {rate: [] for rate in RATES}

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from simcore.codes import Code, load_code
-from simcore.codes.loading import is_builtin
+from simcore.codes.builtin import is_builtin
 from simcore.errors import InputError
 from simcore.run.driver import RunOptions, make_limits, run_points
 from simcore.run.progress import Progress
@@ -73,7 +73,8 @@ class Campaign:
         return self._beside(self.table["plot"]) if "plot" in self.table else None
 
     def run(self, **overrides: Any) -> Results:
-        options = {key: self.table[key] for key in RUN_KEYS if key in self.table and key != "plot"} | {"out": self.out}
+        options = {key: self.table[key] for key in RUN_KEYS if key in self.table and key != "plot"}
+        options["out"] = self.out
         overrides = {key: value for key, value in overrides.items() if value is not None}
         if overrides.keys() & {"workers", "scheduler"}:
             options |= {"workers": None, "scheduler": None}

@@ -20,9 +20,10 @@ from simcore.store.reading import PathLike
 from simcore.store.result_file import ResultFile
 from simcore.store.results import Results
 from simcore.store.setting import Setting
+from simkernels.decoding.memory import LANE_WIDTHS
 
-LANES = (64, 128, 256, 512)
 PROGRESS_SECONDS = 0.5
+_LAST_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,8 @@ class RunOptions:
         check_engine_options(self.workers, self.scheduler)
         if self.lanes is not None:
             object.__setattr__(self, "lanes", whole_number("lanes", self.lanes))
-            if self.lanes not in LANES:
-                raise InputError(f"lanes must be one of {', '.join(map(str, LANES))}, not {self.lanes}")
+            if self.lanes not in LANE_WIDTHS:
+                raise InputError(f"lanes must be one of {', '.join(map(str, LANE_WIDTHS))}, not {self.lanes}")
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function that takes a Progress, not {self.progress!r}")
 
@@ -87,10 +88,8 @@ class _Driver:
         """Otherwise a finished point is left alone, so that a finished command does not touch its file."""
         stored = self.points[job]
         unsettled = stored.seeds[self._options.seed].stopped_by not in ("frame_errors", "max_frames")
-        return unsettled or (stored.setting.label, stored.setting.curve, stored.setting.axis) != (
-            job.setting.label,
-            job.setting.curve,
-            job.setting.axis,
+        return unsettled or any(
+            getattr(stored.setting, a) != getattr(job.setting, a) for a in ("label", "curve", "axis")
         )
 
     def run(self, engine: Engine) -> None:
@@ -136,7 +135,8 @@ class _Driver:
             for block in job.running:
                 self._tasks.remove(block)
                 self._engine.cancel(block)
-        if job not in self._tasks and (frames := self._stalls.frames_to_examine(job)):
+        ending = self._stop.seconds_left < _LAST_SECONDS
+        if job not in self._tasks and (frames := self._stalls.frames_to_examine(job, ending=ending)):
             self._submit(job, job, find_stalls, frames)
         self._record(job)
 

@@ -9,8 +9,10 @@ from simcore.store.setting import Setting
 
 # The widest vector. A smaller block would take no less time.
 SMALLEST_BLOCK = 512
-# Below this, a block costs more in messages and idle lanes than it saves in frames past the point's end.
+# Below this, a block costs more in messages than it saves in frames past the point's end.
 SHORTEST_SECONDS = 0.03
+USUAL_SECONDS = 1.0
+LONGEST_SECONDS = 4.0
 GROWTH = 8
 
 
@@ -35,6 +37,8 @@ class Job:
         self._early: dict[int, tuple[Block, Counts]] = {}
         self._next = counts.frames
         self._largest = 0
+        # Every block ends with lanes that idle while its slowest frames finish. The smallest block is little else.
+        self._overhead = 0.0
         self._last_block_sent = False
         # Frames per second of one worker, in this run. A resumed run may be on a slower machine.
         self.speed = 0.0
@@ -79,9 +83,14 @@ class Job:
         return self.counts.frame_errors + sum(counts.frame_errors for _, counts in self._early.values())
 
     def next_block(self, seconds: float, workers: int) -> Block:
-        """Blocks grow towards `seconds` each, and shrink near the point's end so that all workers finish together."""
+        """Blocks grow until their overhead is small or they take `seconds`.
+
+        They shrink near the point's end, so that all workers finish together.
+        """
+        shortest = max(SHORTEST_SECONDS, 3 * self._overhead)
+        longest = min(max(USUAL_SECONDS, 30 * self._overhead), LONGEST_SECONDS, seconds)
         share = (self.frames_to_go - (self._next - self.counts.frames)) / (workers + 1)
-        wanted = min(max(share, SHORTEST_SECONDS * self.speed), seconds * self.speed, GROWTH * self._largest)
+        wanted = min(max(share, shortest * self.speed), longest * self.speed, GROWTH * self._largest)
         stop = self._next + max(int(wanted) // SMALLEST_BLOCK, 1) * SMALLEST_BLOCK
         frames = range(self._next, min(stop, self.limits.max_frames or stop))
         self._next = frames.stop
@@ -93,6 +102,7 @@ class Job:
         self.running.remove(block)
         self._early[block.frames.start] = (block, counts)
         if counts.frames == len(block.frames):
+            self._overhead = self._overhead or counts.cpu_seconds
             self._largest = max(self._largest, counts.frames)
             self.speed = counts.frames / max(counts.cpu_seconds, 1e-6)
         while not self.finished and self.counts.frames in self._early:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from simcore.run.engine import MAX_LEAD
 from simcore.run.jobs import SHORTEST_SECONDS, Block, Job
 
-BLOCK_SECONDS = 1.0
 # Worker time that every point gets before any point gets more.
 FIRST_LOOK_SECONDS = 0.05
 # The share of time for points with no error in sight, while other points can still use it.
@@ -31,7 +30,7 @@ class Scheduler:
         if not candidates:
             return None
         # A block that the deadline cuts off is lost, so the last ones are short.
-        seconds = min(BLOCK_SECONDS, max(seconds_left / 4, SHORTEST_SECONDS))
+        seconds = max(seconds_left / 4, SHORTEST_SECONDS)
         unseen = [job for job in candidates if job.seconds < FIRST_LOOK_SECONDS]
         if unseen:
             job = min(unseen, key=lambda job: (job.seconds, job.blocks_out))

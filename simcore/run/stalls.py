@@ -11,20 +11,24 @@ from simcore.run.blocks import cached_simulator
 from simcore.run.jobs import Job
 
 _EXAMINED = 8
-_EXAMINING_SECONDS = 0.3
+_EXAMINING_SECONDS = 0.15
+# A point that is done sooner is examined only then.
+_PATIENCE_SECONDS = 10.0
 _SHARE_WORTH_A_WARNING = 0.1
 
 
 class StallWatch:
-    """Picks captured failures to examine: at a point's end, and each time its errors grow tenfold."""
+    """Picks captured failures to examine: at a point's end, and on a slow point as its errors grow tenfold."""
 
     def __init__(self) -> None:
         self._examined_at: dict[Job, int] = {}
         self._warned: set[tuple] = set()
 
-    def frames_to_examine(self, job: Job) -> list[int]:
+    def frames_to_examine(self, job: Job, *, ending: bool) -> list[int]:
+        """`ending` says that the run's time is nearly up."""
         errors, before = job.counts.frame_errors, self._examined_at.get(job, 0)
-        due = errors > 2 * before if job.finished else errors >= max(10 * before, 5)
+        overdue = job.counts.cpu_seconds > _PATIENCE_SECONDS and errors >= max(10 * before, 5)
+        due = errors > 2 * before if job.finished or ending else overdue
         if not due or job.setting.decoder.rule != "adaptive" or job.setting.curve in self._warned:
             return []
         self._examined_at[job] = errors

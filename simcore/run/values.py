@@ -24,7 +24,7 @@ def number_list(name: str, value: object) -> list[float]:
         value = value.astype(str).tolist() if value.dtype.kind == "f" else value.tolist()
     items = value.split(",") if isinstance(value, str) else value if np.iterable(value) else [value]
     numbers: list[float] = []
-    for item in items:  # type: ignore[attr-defined]
+    for item in items:
         if isinstance(item, np.floating) or (isinstance(item, str) and "," in item):
             numbers += number_list(name, item)
         else:

@@ -34,7 +34,7 @@ def _acquire(path: Path, target: Path) -> int:
         except BlockingIOError:
             os.close(descriptor)
             raise InputError(
-                f"another run is writing {target.name}, which is locked: wait for it, or use another file and merge them"
+                f"another run is writing {target.name}, which is locked: wait for it, or use another file and merge"
             ) from None
         except OSError as error:
             message = f"this file system has no locks ({error.strerror}): run only one writer on {target.name}"

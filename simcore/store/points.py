@@ -140,7 +140,9 @@ class Point:
 
     def failures(self) -> list[tuple[int, int, int]]:
         """The captured failing frames as (seed, frame index, residual weight), lightest first."""
-        found = [(seed, *row) for seed, run in self.seeds.items() for row in run.counts.failures.tolist()]
+        found = [
+            (seed, frame, weight) for seed, run in self.seeds.items() for frame, weight in run.counts.failures.tolist()
+        ]
         return sorted(found, key=lambda failure: (failure[2], failure[0], failure[1]))
 
     def row(self) -> dict[str, object]:

@@ -62,7 +62,7 @@ def _check_format(root: h5py.File, path: PathLike) -> None:
     version = int(root.attrs["format_version"])
     if version > layout.FORMAT_VERSION:
         raise _Refused(
-            f"{path} has format version {version}, and this simcore reads up to {layout.FORMAT_VERSION}: upgrade simcore"
+            f"{path} has format version {version}, newer than {layout.FORMAT_VERSION}: upgrade simcore to read it"
         )
 
 

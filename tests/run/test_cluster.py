@@ -1,0 +1,96 @@
+"""A real Dask scheduler and worker processes, all started here and listening on 127.0.0.1 only."""
+
+import json
+import socket
+import subprocess
+
+import pytest
+
+from simcore.errors import InputError, SimcoreError, SimcoreWarning
+from simcore.run.engines import open_engine
+from simcore.run.simulate import simulate
+from simcore.run.stopping import Stop
+
+distributed = pytest.importorskip("distributed")
+
+OPTIONS = {"p": "0.02,0.006", "decoder": "gallager-a", "frame_errors": 600}
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+@pytest.fixture
+def client(tmp_path, start_python, wait_until):
+    file = tmp_path / "scheduler.json"
+    start_python("-m", "dask", "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", file, **QUIET)
+    wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+    with distributed.Client(json.loads(file.read_text())["address"], set_as_default=False) as connected:
+        yield connected
+
+
+@pytest.fixture
+def start_worker(client, start_python, tmp_path):
+    def start(threads=1):
+        options = ("--nthreads", threads, "--no-nanny", "--local-directory", tmp_path)
+        return start_python("-m", "dask", "worker", client.scheduler.address, *LOOPBACK, *options, **QUIET)
+
+    return start
+
+
+def counts(results):
+    return [point.seeds[0].counts for point in results]
+
+
+def test_counts_equal_the_local_ones_while_workers_leave_and_join(client, start_worker, monkeypatch):
+    monkeypatch.setattr("simcore.run.driver.PROGRESS_SECONDS", 0)
+    local = simulate("tanner155", **OPTIONS, workers=1)
+    workers = [start_worker(), start_worker()]
+    client.wait_for_workers(2, timeout=120)
+    killed = []
+
+    def disturb(progress):
+        if len(killed) < 2 and progress.points[1].frame_errors > (50, 200)[len(killed)]:
+            killed.append(workers.pop())
+            killed[-1].kill()
+            if not workers:
+                start_worker(threads=2)
+
+    remote = simulate("tanner155", **OPTIONS, scheduler=client.scheduler.address, progress=disturb)
+    assert len(killed) == 2
+    assert counts(remote) == counts(local)
+
+
+def test_values_travel_once_and_other_algorithm_versions_are_refused(client, start_worker, cli, wait_until):
+    start_worker(), start_worker()
+    client.wait_for_workers(2, timeout=120)
+    good, stale = client.nthreads()
+    change_version = "import simcore.decoding.simulator as s; s.ALGORITHM_VERSION += 1"
+    client.run(exec, change_version, {}, workers=[stale])
+
+    with pytest.warns(SimcoreWarning, match=f"{stale} is refused.*algorithm version") as caught:  # noqa: SIM117
+        with open_engine(scheduler=client) as engine:
+            where = "__import__('distributed').get_worker().address, id(matrix)"
+            ((address, _),) = set(engine.map(eval, [(where, engine.share({"matrix": [1]}))] * 20, Stop()))
+            wait_until(lambda: len(caught))
+    assert (address, client.status) == (good, "running")
+
+    client.run(exec, change_version, {}, workers=[good])
+    result = cli("ber", "tanner155", "--p", "0.1", "--scheduler", client.scheduler.address)
+    assert result.status == 1 and "Install the same simcore" in result.err
+    with pytest.raises(InputError, match="the cluster decides"):
+        simulate("tanner155", p=0.1, workers=2, scheduler=client)
+
+
+def test_a_cluster_without_workers_keeps_the_time_limit_and_a_lost_scheduler_is_an_error(client):
+    assert simulate("tanner155", p=0.1, max_time=0.5, scheduler=client)[0].stopped_by == "max_time"
+    with pytest.raises(SimcoreError, match="scheduler was lost"):
+        simulate("tanner155", p=0.1, scheduler=client, progress=lambda _: client.close())
+
+
+def test_an_address_with_no_scheduler_is_refused(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr("simcore.run.cluster.CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        result = cli("ber", "tanner155", "--p", "0.1", "--scheduler", address, "--out", tmp_path / "r.h5")
+    assert result.status == 2 and "cannot reach a Dask scheduler" in result.err
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,72 @@
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from simcore.store.intervals import binomial_interval, bit_error_interval
+
+LENGTH = 2000
+TRIALS = 1500
+# Three standard deviations of a measured 95% coverage.
+SLACK = 3 * math.sqrt(0.95 * 0.05 / TRIALS)
+CLUSTERS = {
+    "waterfall": (lambda rng, size: 1 + rng.poisson(rng.gamma(4, 30, size)), 121),
+    "geometric": (lambda rng, size: rng.geometric(1 / 20, size), 20),
+    "floor and waterfall": (lambda rng, size: np.where(rng.random(size) < 0.2, 200, 4), 43.2),
+}
+
+
+@pytest.mark.parametrize("clusters", CLUSTERS)
+@pytest.mark.parametrize("fer", [0.5, 1e-3, 1e-11])
+@pytest.mark.parametrize("stop", ["frames", "errors"])
+def test_intervals_cover_the_truth_about_95_percent_of_the_time(clusters, fer, stop):
+    draw, mean_weight = CLUSTERS[clusters]
+    rng = np.random.default_rng(1)
+    covered = Counter()
+    for _ in range(TRIALS):
+        frames = round(100 / fer) if stop == "frames" else 100 + int(rng.negative_binomial(100, fer))
+        errors = int(rng.binomial(frames, fer)) if stop == "frames" else 100
+        weights = draw(rng, errors)
+        low, high = binomial_interval(errors, frames)
+        covered["fer"] += low <= fer <= high
+        low, high = bit_error_interval(Counter(weights.tolist()), frames, LENGTH)
+        covered["ber"] += low <= fer * mean_weight / LENGTH <= high
+        low, high = binomial_interval(int(weights.sum()), frames * LENGTH)
+        covered["independent bits"] += low <= fer * mean_weight / LENGTH <= high
+    # Exact intervals on counts are conservative, by about a point at 100 errors.
+    assert 0.95 - SLACK < covered["fer"] / TRIALS < 0.96 + SLACK
+    assert 0.95 - SLACK < covered["ber"] / TRIALS < 0.96 + SLACK
+    assert covered["independent bits"] / TRIALS < 0.4
+
+
+@pytest.mark.parametrize("errors", [1, 2, 100, 10**6])
+def test_at_1e13_frames_the_intervals_are_poissons(errors):
+    frames = 10**13
+    poisson = stats.chi2.ppf([0.025, 0.975], [2 * errors, 2 * errors + 2]) / 2 / frames
+    np.testing.assert_allclose(binomial_interval(errors, frames), poisson, rtol=1e-6)
+    np.testing.assert_allclose(bit_error_interval({8: errors}, frames, 32816), poisson * 8 / 32816, rtol=1e-6)
+
+
+def test_sums_past_64_bits_keep_their_digits():
+    frames = 10**13
+    low, high = bit_error_interval({10_000: frames // 2, 10_002: frames // 2}, frames, 32816)
+    assert (high - low) / 2 == pytest.approx(1.96 / math.sqrt(frames) / 32816, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("frames", [1, 1000, 10**13])
+def test_no_errors_give_an_upper_bound(frames):
+    bound = -math.expm1(math.log(0.025) / frames)
+    np.testing.assert_allclose(binomial_interval(0, frames), (0, bound), rtol=1e-9)
+    np.testing.assert_allclose(bit_error_interval({}, frames, LENGTH), (0, bound), rtol=1e-9)
+
+
+@given(st.dictionaries(st.integers(1, LENGTH), st.integers(1, 10**9), max_size=4), st.integers(0, 10**13))
+def test_the_interval_holds_the_estimate_and_has_width(weights, clean):
+    frames = max(sum(weights.values()) + clean, 1)
+    low, high = bit_error_interval(weights, frames, LENGTH)
+    assert 0 <= low <= sum(w * count for w, count in weights.items()) / (frames * LENGTH) <= high <= 1
+    assert low < high
