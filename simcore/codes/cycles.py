@@ -43,7 +43,7 @@ def low_degree_cycle(code: Code) -> Cycle | None:
 
 
 def count_cycles(code: Code, length: int) -> int | None:
-    """The number of cycles of an even length from 4 to under twice the girth. None if counting would take too long."""
+    """The number of cycles of an even length from 4 up to the girth plus 2. None if counting would take too long."""
     from simkernels.graphs import cycles
 
     count = cycles.count_cycles(*_tanner_graph(code.H), length, _MAX_COUNTING_STEPS)

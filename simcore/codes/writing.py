@@ -1,5 +1,6 @@
 """Writing a code as alist, Matrix Market or .npz."""
 
+import itertools
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -31,7 +32,7 @@ def _write_alist(code: Code, path: Path) -> None:
             width = int(np.diff(lists.indptr).max())
             if width * len(starts) > _MAX_PADDING * code.edges:
                 width = 1
-            for start, end in zip(starts[:-1], starts[1:], strict=True):
+            for start, end in itertools.pairwise(starts):
                 file.write(_line(indices[start:end].tolist() + [0] * (width - end + start)))
 
 

@@ -59,48 +59,48 @@ def shortest_cycle(start: np.ndarray, links: np.ndarray, checks: int) -> np.ndar
     return cycle[: length % none]
 
 
-@jit(inline="always")
-def _arrive(tally: np.ndarray, place: int, branch: int, first_branch: int) -> int:
-    """Count a path that ends here, and return how many did from earlier branches of the same root.
-
-    tally[place] holds the last branch that came, the paths before that branch, and the paths in it.
-    """
-    if tally[place, 0] != branch:
-        tally[place, 1] = tally[place, 1] + tally[place, 2] if tally[place, 0] >= first_branch else 0
-        tally[place, 0], tally[place, 2] = branch, 0
-    tally[place, 2] += 1
-    return tally[place, 1]
-
-
 @jit
 def count_cycles(start: np.ndarray, links: np.ndarray, checks: int, length: int, max_steps: int) -> int:
-    """The number of cycles of a length under twice the girth, or -1 if that takes more than `max_steps`.
+    """The number of cycles of a length from 4 up to the girth plus 2, or -1 if that takes more than `max_steps`.
 
     Seen from its lowest check, such a cycle is two paths that meet, and that differ in their first and last edges.
+    No two paths with the same first edge share a link, as they would close a cycle below the girth.
     """
     half = length // 2
-    at_node, by_link = np.full((len(start) - 1, 3), -1, np.int32), np.full((len(links), 3), -1, np.int32)
     path, next_link = np.empty(half, np.int32), np.empty(half, np.int32)
+    last_links = np.empty(len(links) + 1, np.int32)
+    # The paths of earlier branches that end at a node or by a link. A count is valid while its stamp is the root.
+    at_node, by_link = np.full((len(start) - 1, 2), -1, np.int32), np.full((len(links), 2), -1, np.int32)
     cycles = steps = 0
     for root in range(checks):
         path[0] = root
         for branch in range(start[root], start[root + 1]):
-            path[1], next_link[1], depth = links[branch], start[links[branch]], 1
+            path[1], next_link[1], depth, found = links[branch], start[links[branch]], 1, 0
             while depth:
-                node, link = path[depth], next_link[depth]
-                if link == start[node + 1]:
-                    depth -= 1
-                    continue
-                next_link[depth] += 1
+                node, before, link = path[depth], path[depth - 1], next_link[depth]
                 steps += 1
-                other = links[link]
-                if other <= root or other == path[depth - 1]:
-                    continue
                 if depth + 1 == half:
-                    cycles += _arrive(at_node, other, branch, start[root]) - _arrive(by_link, link, branch, start[root])
+                    for link in range(start[node], start[node + 1]):
+                        last_links[found] = link
+                        found += (links[link] > root) & (links[link] != before)
+                    steps += start[node + 1] - start[node]
+                    depth -= 1
+                    if steps > max_steps or found > len(links) // 2:  # the second only if the length is too great
+                        return -1
+                elif link == start[node + 1]:
+                    depth -= 1
                 else:
-                    depth += 1
-                    path[depth], next_link[depth] = other, start[other]
-                if steps > max_steps:
-                    return -1
+                    next_link[depth] += 1
+                    if links[link] > root and links[link] != before:
+                        depth += 1
+                        path[depth], next_link[depth] = links[link], start[links[link]]
+            for index in range(found):
+                link = last_links[index]
+                node = links[link]
+                cycles += at_node[node, 1] * (at_node[node, 0] == root) - by_link[link, 1] * (by_link[link, 0] == root)
+            for index in range(found):
+                link = last_links[index]
+                node = links[link]
+                at_node[node, 0], at_node[node, 1] = root, at_node[node, 1] * (at_node[node, 0] == root) + 1
+                by_link[link, 0], by_link[link, 1] = root, by_link[link, 1] * (by_link[link, 0] == root) + 1
     return cycles

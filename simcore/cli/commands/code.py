@@ -25,9 +25,9 @@ def _describe_low_degree_cycle(cycle: dict[str, list[int]] | None) -> str:
     steps = [f"c{check} - v{bit}" for check, bit in zip(cycle["checks"], cycle["bits"], strict=True)]
     path = " - ".join([*steps[:_SHOWN_BITS], *["..."] * (size > _SHOWN_BITS), f"c{cycle['checks'][0]}"])
     return (
-        f"yes; a shortest is {path} (checks c and bits v, from 0). If its {size} bits all arrive wrong and the rest "
-        f"right, their messages stay wrong and binary message passing never corrects them: expect an error floor, "
-        f"with a frame error rate of the order of p^{size} or more."
+        f"yes; a shortest is {path} (checks c and bits v, from 0). If its {size} bits all arrive wrong, they keep "
+        f"each other wrong even when every other message to these checks is right. Expect an error floor under "
+        f"binary message passing, falling no faster than about p^{size}."
     )
 
 

@@ -7,7 +7,7 @@ import io
 import lzma
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from simcore.codes.formats.matlab import matlab_arrays
 from simcore.codes.formats.npz import parse_npy, read_npz
@@ -43,19 +43,26 @@ def _damage_reported(kind: str) -> Iterator[None]:
         raise InputError(f"the {kind} file is truncated or damaged ({cause})") from error
 
 
+def _read_within(limit: int, stream: IO[bytes], what: str) -> bytes:
+    """Read piece by piece, since neither a pipe nor a compressed stream tells its size."""
+    content = io.BytesIO()
+    while piece := stream.read(2**20):
+        content.write(piece)
+        check_bytes(content.tell(), what, limit)
+    return content.getvalue()
+
+
 def _content(path: Path) -> bytes:
     try:
         check_bytes(path.stat().st_size, "the file")
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size to check first
+            content = _read_within(MAX_BYTES, file, "the file")
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
-    check_bytes(len(content), "the file")
     for mark, unpack in _COMPRESSORS.items():
         if content.startswith(mark):
             with _damage_reported("compressed"), unpack(io.BytesIO(content)) as stream:
-                content = stream.read(MAX_TEXT_BYTES + 1)
-            check_bytes(len(content), "the unpacked file", MAX_TEXT_BYTES)
+                content = _read_within(MAX_TEXT_BYTES, stream, "the unpacked file")
             break
     if not content:
         raise InputError("the file is empty")

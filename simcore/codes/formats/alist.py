@@ -14,12 +14,14 @@ COLUMNS_FIRST = "# columns first"  # on the first line, this settles the orienta
 
 def is_alist(table: Table) -> bool:
     """Either the lines start as an alist's do, or the numbers add up to one however they are spread over lines."""
-    if len(table.values) < 4 or table.values[:2].min() < 1 or table.values[:2].max() < 2:
+    if len(table.values) < 4 or table.values[:2].min() < 1:
         return False
     n, m = table.values[:2].tolist()
     widths = table.widths[:3].tolist()
     if widths == [2, 2, n] or (widths[:2] == [2, 2] and len(table) - 1 not in (n, m) and table.widths.max() > 2):
         return True
+    if n == m == 1:  # the start of a dense matrix
+        return False
     edges = table.values[4 : 4 + n].sum()
     return (
         0 < edges == table.values[4 + n : 4 + n + m].sum() and np.count_nonzero(table.values[4 + n + m :]) == 2 * edges

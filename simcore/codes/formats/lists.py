@@ -101,6 +101,8 @@ def read_lists(header: list[int], header_line: int, body: Table) -> Reading:
         raise body.error(wrong.argmax(), f"this list is longer than the {largest[0]} that line {header_line} allows")
     if largest and counts.max() < largest[0] > body.widths.max():
         raise error_at(header_line, f"the largest degree is given as {largest[0]}, but it is {counts.max()}")
+    if unused := size - len(np.unique(reading.H.indices)):
+        reading.notes.append(f"{unused} of the {size} indices that line {header_line} announces are in no list")
     return reading
 
 
@@ -113,7 +115,7 @@ def read_bare_lists(table: Table) -> Reading:
     if len(table) < 2 or len(used) == 0 or used[-1] != len(used):
         raise table.error(
             0,
-            "these numbers have no header, and are neither 0/1 nor lists of every index: if they are shifts, give --lift",
+            "the file has no header, and is neither 0/1 nor lists of every index: if it holds shifts, give --lift",
         )
     origin = _origin(table, None)
     reading = _read(table, len(used) + 1 - origin, origin)

@@ -1,4 +1,4 @@
-"""MATLAB files from v5 to v7.2. SciPy's reader is not used: a damaged file can crash it, and it unpacks without limit."""
+"""MATLAB files from v5 to v7.2. SciPy's reader can crash on a damaged file, and unpacks without limit."""
 
 import math
 import struct

@@ -66,7 +66,7 @@ def read_shifts(header: list[int], header_line: int, body: Table, lift: int | No
     if not found:
         raise error_at(
             header_line,
-            f"the header {' '.join(map(str, header))} does not describe the {len(grid)} rows of {grid.shape[1]} entries "
+            f"the header {' '.join(map(str, header))} does not fit the {len(grid)} rows of {grid.shape[1]} entries "
             f"that end on line {body.lines[-1]}: the file is truncated or damaged",
         )
     sizes = " or ".join(str(size) for _, size in sorted(found))

@@ -111,6 +111,6 @@ def read_text(text: str, lift: int | None) -> Reading:
         if table.widths[0] > 3 or _is_peg_output(header, body):
             return lists.read_lists(header, line, body)
         return shifts.read_shifts(header, line, body, lift)
-    if lift is not None or _looks_like_grid(body):
+    if _looks_like_grid(body) or (lift is not None and (not header or body.widths[0] in header)):
         return _read_grid(header, line, body, lift)
     return lists.read_lists(header, line, body) if header else lists.read_bare_lists(body)

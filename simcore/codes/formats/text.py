@@ -153,13 +153,15 @@ def _without_decimal_commas(text: str) -> str:
         return text
     lines = text.split("\n")
     for index, line in enumerate(lines):
-        quoted = re.search(r'[0-9]",+"?-?[0-9]|[0-9],+"-?[0-9]', line)
+        quoted = re.search(r'[0-9]",+"?-?[0-9]|[0-9],"-?[0-9]|,,"-?[0-9]', line)
         if quoted or re.search(r'[0-9][ \t;"]+-?[0-9]', line):
-            for number in set(re.findall(r'"(-?[0-9]+,[0-9]+)"' if quoted else r"(?<![0-9])[0-9]+,[0-9][0-9,]*", line)):
-                if not re.fullmatch(r"-?[0-9]+,(0|00|0000+)", number):  # 1,000 may just as well be a thousand
+            for number in re.findall(r'"-?([0-9]+,[0-9]+)"' if quoted else r"(?<![0-9])[0-9]+,[0-9][0-9,]*", line):
+                if not re.fullmatch(r"[0-9]+,(0|00|0000+)", number):  # 1,000 may just as well be a thousand
                     raise error_at(index + 1, f"the comma in {number[:40]!r} is ambiguous: use one kind of separator")
             lines[index] = re.sub(r'("-?[0-9]+),(0+")' if quoted else r"([0-9]),(0)", r"\1.\2", line)
-    return "\n".join(lines)
+    changed = "\n".join(lines)
+    # A number that is alone on its line is spelled as the others are.
+    return text if changed == text else re.sub(r'(?m)^([ "]*-?[0-9]+),(0+[ ",;\t]*)$', r"\1.\2", changed)
 
 
 def _uneven_gaps(text: str) -> InputError | None:
@@ -229,7 +231,7 @@ def _split_numbers(text: str) -> list[np.ndarray]:
 
 def parse_table(text: str) -> Table:
     """Drop comments, titles and empty lines, and take any of the usual separators and spellings of a number."""
-    ends_mid_line = text[-1:].isdigit()
+    ends_mid_line = not text.rstrip(" \t").endswith("\n")
     if any(mark in text for mark in "#%/"):
         text = re.sub(r"(?:[#%]|//)[^\n]*", "", text)
     if re.search("[lLuU]", text):
