@@ -9,6 +9,9 @@ __version__ = "0.1.0"
 _MODULE_OF = {
     "Code": "codes",
     "load_code": "codes",
+    "save_code": "codes",
+    "peg_code": "codes",
+    "code_info": "codes",
     "decode": "decoding.decode",
     "simulate": "run.simulate",
     "run_campaign": "run.campaign",
@@ -17,6 +20,7 @@ _MODULE_OF = {
     "load_results": "store.reading",
     "merge_results": "store.merge",
     "plot_results": "plots.curves",
+    "benchmark": "bench.suite",
     "Ensemble": "theory",
     "threshold": "theory",
     "design": "theory",

@@ -29,6 +29,11 @@ def check_simulable(code: Code, channel: Channel, decoder: Decoder) -> None:
     decoder.check_degrees(code.variable_degrees)
 
 
+def check_lanes(lanes: int | None) -> None:
+    if lanes is not None and lanes not in LANE_WIDTHS:
+        raise InputError(f"lanes must be one of {', '.join(map(str, LANE_WIDTHS))}, not {lanes}")
+
+
 def warm_up() -> None:
     """Compile the kernels, or load them from the disk cache."""
     Simulator(Code(scipy.sparse.csr_array(np.ones((1, 2)))), Channel.bsc(0.1), Decoder(), lanes=64).run(0, 1)
@@ -46,8 +51,7 @@ class Simulator:
         from simkernels.decoding.noise import KEY_BYTES, make_noise
 
         check_simulable(code, channel, decoder)
-        if lanes is not None and lanes not in LANE_WIDTHS:
-            raise InputError(f"lanes must be one of {', '.join(map(str, LANE_WIDTHS))}, not {lanes}")
+        check_lanes(lanes)
         self.code, self.channel, self.decoder, self.seed = code, channel, decoder, whole_number("seed", seed)
         soft = channel.kind == "soft"
         magnitudes = np.zeros(0) if soft else channel.subchannels.reliability

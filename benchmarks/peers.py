@@ -1,0 +1,98 @@
+"""simcore's gallager-a beside other decoders on the BSC: one core, back to back, each with its FER.
+
+Usage: python -m benchmarks.peers [--aff3ct BINARY] [--seconds 2] [--repeats 3]
+`ldpc` is timed if it is installed (the extra `peers`). Speeds are coded Mbit/s, the best of the repeats.
+"""
+
+import argparse
+import importlib.util
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+
+from simcore.bench.timing import frames_lasting, time_reference, time_simulation
+from simcore.channels import Channel
+from simcore.cli.output import print_table, tell
+from simcore.codes import Code, load_code, save_code
+from simcore.decoding.rules import Decoder
+from simcore.decoding.simulator import Simulator
+
+POINTS = {"regular:4,8,10000": (0.04, 0.02), "rs2048": (0.008, 0.004), "g975-i6": (0.002, 0.001)}
+AFF3CT = (
+    "-C LDPC --src-type AZCW --enc-type AZCW --chn-type BSC --chn-implem FAST --mdm-type OOK -i 50 -t 1 --sim-coded"
+)
+GALLAGER_A = "--dec-type BP_FLOODING --dec-implem GALA"
+SIMD_MIN_SUM = "--dec-type BP_HORIZONTAL_LAYERED --dec-implem NMS --dec-norm 0.75 --dec-simd INTER"
+
+Timing = dict[str, float]
+
+
+def time_ldpc(simulator: Simulator, seconds: float) -> Timing:
+    """It has no Gallager decoder, so this is its min-sum, given the syndromes for free."""
+    from ldpc import BpDecoder
+
+    code, frames, errors, elapsed = simulator.code, 0, 0, 0.0
+    options = {"max_iter": 50, "bp_method": "minimum_sum", "ms_scaling_factor": 0.75, "input_vector_type": "syndrome"}
+    decoder = BpDecoder(scipy.sparse.csr_matrix(code.H, copy=True), error_rate=simulator.channel.p, **options)
+    while elapsed < seconds:
+        wrong = np.signbit(simulator.received(frames, 1)[0]).astype(np.uint8)
+        syndrome = code.H @ wrong % 2
+        started = time.perf_counter()
+        found = decoder.decode(syndrome)
+        elapsed += time.perf_counter() - started
+        frames, errors = frames + 1, errors + (not np.array_equal(found, wrong))
+    return {"frames": frames, "fer": errors / frames, "coded_gbps": frames * code.n / elapsed / 1e9}
+
+
+def time_aff3ct(binary: Path, decoder: str, code: Code, p: float, seconds: float) -> Timing:
+    with tempfile.TemporaryDirectory() as folder:
+        save_code(code, matrix := Path(folder) / "code.alist")
+        limits = ["-K", code.k, "-R", p, "-e", 10**9, "--sim-stop-time", max(round(seconds), 1)]
+        command = [binary, *AFF3CT.split(), *decoder.split(), "--dec-h-path", matrix, *limits, "--ter-freq", 0]
+        output = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
+    row = [line for line in output.splitlines() if "||" in line and not line.startswith("#")][-1]
+    _, (frames, _, errors, *_), (speed, *_) = (part.split("|") for part in row.split("||"))
+    return {"frames": float(frames), "fer": float(errors) / float(frames), "coded_gbps": float(speed) / 1e3}
+
+
+def contenders(code: Code, p: float, seconds: float, aff3ct: Path | None) -> dict[str, Callable[[], Timing]]:
+    simulator = Simulator(code, Channel.bsc(p), Decoder("gallager-a"))
+    timers: dict[str, Callable[[], Timing]] = {
+        "simcore": partial(time_simulation, simulator, frames_lasting(simulator, seconds)),
+        "reference decoder": partial(time_reference, simulator, seconds),
+    }
+    if importlib.util.find_spec("ldpc"):
+        timers["ldpc min-sum"] = partial(time_ldpc, simulator, seconds)
+    if aff3ct:
+        timers["AFF3CT Gallager A"] = partial(time_aff3ct, aff3ct, GALLAGER_A, code, p, seconds)
+        timers["AFF3CT SIMD min-sum"] = partial(time_aff3ct, aff3ct, SIMD_MIN_SUM, code, p, seconds)
+    return timers
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--aff3ct", type=Path, metavar="BINARY")
+    parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--repeats", type=int, default=3)
+    options, rows = parser.parse_args(), []
+    if options.aff3ct and not options.aff3ct.is_file():
+        parser.error(f"there is no file {options.aff3ct}")
+    for name, p in [(name, p) for name, levels in POINTS.items() for p in levels]:
+        tell(f"timing {name} at p = {p}")
+        timers = contenders(load_code(name), p, options.seconds, options.aff3ct and options.aff3ct.absolute())
+        rounds = [{who: timer() for who, timer in timers.items()} for _ in range(options.repeats)]
+        best = {who: max((each[who] for each in rounds), key=lambda timing: timing["coded_gbps"]) for who in timers}
+        for who, timing in best.items():
+            speed, lead = timing["coded_gbps"] * 1e3, best["simcore"]["coded_gbps"] / timing["coded_gbps"]
+            rows.append([name, p, who, f"{speed:.1f}", f"{lead:.0f}", f"{timing['fer']:.3g}", int(timing["frames"])])
+    print_table(["code", "p", "decoder", "Mbit/s", "simcore is x", "FER", "frames"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,121 @@
+"""The benchmark: which settings it times, and how they scale over workers."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import Any
+
+from simcore.bench.machine import describe_machine
+from simcore.bench.timing import time_block, time_case
+from simcore.channels import Channel
+from simcore.codes import Code, load_code
+from simcore.decoding.simulator import check_lanes
+from simcore.errors import InputError
+from simcore.run.engines import check_engine_options, open_engine
+from simcore.run.local import available_cores
+from simcore.run.settings import make_settings
+from simcore.run.stopping import Stop
+from simcore.run.values import duration
+from simcore.store.setting import Setting
+
+MARGIN_DB = 1.0
+# Where a code has no threshold: a noise level at which most codes decode.
+FALLBACK_P = 0.005
+
+
+def benchmark(
+    code: Any = "g975-i6",
+    *,
+    channel: str | None = None,
+    decoder: str | None = None,
+    ebn0: object = None,
+    p: object = None,
+    zeta: object = None,
+    iterations: int = 50,
+    votes: int | None = None,
+    schedule: object = None,
+    lanes: int | None = None,
+    workers: int | None = None,
+    seconds: float | str = 1.0,
+    progress: Callable[[str], None] = lambda _: None,
+) -> dict[str, Any]:
+    """Time each channel and decoder on one core for about `seconds`, then the first on up to `workers` cores.
+
+    The noise level is by default 1 dB above the code's threshold on that channel.
+    """
+    check_engine_options(workers, None)
+    check_lanes(lanes)
+    if (length := duration("seconds", seconds)) is None or length > 3600:
+        raise InputError(f"seconds must be at most 3600, not {seconds}")
+    code, settings = load_code(code), []
+    for kind, rule in _cases(channel, decoder, p=p, zeta=zeta, votes=votes, schedule=schedule):
+        options: dict[str, Any] = {"channel": kind, "zeta": zeta}
+        options |= _default_noise(code, options) if ebn0 is None and p is None else {"ebn0": ebn0, "p": p}
+        settings += make_settings(code, decoder=rule, iterations=iterations, votes=votes, schedule=schedule, **options)
+
+    cases, scaling, most = [], [], int(workers or available_cores())
+    with Stop() as stop:
+        for setting in settings:
+            progress(f"timing {setting.title}, {setting.noise_text}")
+            with open_engine(1) as engine:  # a new worker for each, so that the peak memory is this setting's
+                for timed in engine.map(time_case, [(code, setting.channel, setting.decoder, lanes, length)], stop):
+                    cases.append(_describe(setting) | timed)
+            stop.raise_if_interrupted(None)
+        for count in sorted({most, *(2**power for power in range(most.bit_length()))}):
+            progress(f"timing {count} of {most} workers")
+            block = max(cases[0]["frames"] // 2, cases[0]["lanes"])
+            rate = _frame_rate(settings[0], lanes, count, block, stop) * code.n / 1e9
+            scaling.append({"workers": count, "coded_gbps": rate})
+    for row in scaling:
+        row["speedup"] = row["coded_gbps"] / scaling[0]["coded_gbps"]
+    described = {"name": code.name, "n": code.n, "k": code.k, "edges": code.edges}
+    return {"machine": describe_machine(), "code": described, "cases": cases, "scaling": scaling}
+
+
+def _cases(channel: str | None, decoder: str | None, **given: object) -> list[tuple[str, str]]:
+    """The usual channels and decoders, narrowed to those that the options given apply to."""
+    decoder = decoder or ("gallager-b" if given["votes"] else None if given["schedule"] is None else "scheduled")
+    if channel is None and given["zeta"] is not None:
+        channel = "bsqc"
+    if channel is None and (given["p"] is not None or str(decoder).startswith("gallager")):
+        channel = "hard"
+    return [
+        (kind, rule)
+        for kind in ([channel] if channel else ["hard", "bsqc", "soft"])
+        for rule in ([decoder] if decoder else ["adaptive", "guarded", *["gallager-a"] * (kind == "hard")])
+    ]
+
+
+def _default_noise(code: Code, options: dict[str, Any]) -> dict[str, float]:
+    from simcore.theory import Ensemble, threshold
+
+    channel = make_settings(code, ebn0=0, **options)[0].channel
+    ebn0 = threshold(Ensemble.of(code), channel.kind, zeta=channel.zeta).ebn0_db + MARGIN_DB
+    if not ebn0 < 20:
+        ebn0 = min(Channel.bsc(FALLBACK_P).ebn0_db(code.rate), 20)
+    if channel.kind == "hard":
+        return {"p": float(f"{Channel.at_ebn0('hard', ebn0, code.rate).p:.2g}")}
+    return {"ebn0": round(ebn0, 1)}
+
+
+def _describe(setting: Setting) -> dict[str, Any]:
+    channel, decoder = setting.channel, setting.decoder
+    noise = {"channel": channel.kind, "zeta": channel.zeta, "ebn0_db": setting.ebn0_db, "p": channel.p}
+    return noise | {"decoder": decoder.rule, "iterations": decoder.iterations}
+
+
+def _frame_rate(setting: Setting, lanes: int | None, workers: int, block: int, stop: Stop) -> float:
+    """Frames a second through the engine: each worker's pace once all have started, summed."""
+    finishes: dict[int, list[float]] = {}
+    with open_engine(workers) as engine:
+        fixed = (engine.share(setting.code), setting.channel, setting.decoder, lanes)
+        blocks = ((*fixed, range(first, first + block)) for first in itertools.count(0, block))
+        for worker, finish in engine.map(time_block, blocks, stop):
+            finishes.setdefault(worker, []).append(finish)
+            all_started = max(map(min, finishes.values())) if len(finishes) >= workers else math.inf
+            steady = [[moment for moment in moments if moment >= all_started] for moments in finishes.values()]
+            steady = [moments for moments in steady if len(moments) > 3]
+            if len(steady) >= workers:
+                return sum((len(moments) - 1) * block / (max(moments) - min(moments)) for moments in steady)
+    stop.raise_if_interrupted(None)
+    return math.nan

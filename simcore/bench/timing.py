@@ -1,0 +1,103 @@
+"""Time one setting on one core. These run in a worker, so that the memory is a worker's."""
+
+import contextlib
+import os
+import resource
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simcore.channels import Channel
+from simcore.codes import Code
+from simcore.decoding.reference import ReferenceDecoder
+from simcore.decoding.rules import Decoder
+from simcore.decoding.simulator import Simulator
+from simcore.run.blocks import FRAMES_PER_CALL, cached_simulator, count_block
+from simcore.store.counts import Counts
+
+
+def frames_lasting(simulator: Simulator, seconds: float) -> int:
+    """About how many frames take this long. It is never less than one for each lane."""
+    simulator.run(0, 1)
+    frames = simulator.lanes
+    while True:
+        started = time.perf_counter()
+        simulator.run(0, frames)
+        elapsed = time.perf_counter() - started
+        if elapsed > seconds / 4 or frames >= FRAMES_PER_CALL:
+            return max(int(frames * seconds / elapsed), simulator.lanes)
+        frames *= 4
+
+
+def time_simulation(simulator: Simulator, frames: int) -> dict[str, Any]:
+    """Wall-clock rates over these frames, with noise and counting. The split comes from a second, clocked pass."""
+    from simkernels.decoding.profile import BUSY_LANES, PHASES, SWEEPS, make_profile
+
+    code, counts = simulator.code, Counts()
+    started = time.perf_counter()
+    for first in range(0, frames, FRAMES_PER_CALL):
+        counts += Counts.of_frames(first, *simulator.run(first, min(FRAMES_PER_CALL, frames - first))[:3])
+    seconds = time.perf_counter() - started
+
+    # Reading the clock would slow a short code, so it stays out of the pass above.
+    clocked = min(frames, FRAMES_PER_CALL)
+    profile = simulator.kernel.profile = make_profile(timed=True)
+    simulator.run(0, clocked)
+    simulator.kernel.profile = make_profile(timed=False)
+    split = dict(zip(PHASES, profile.nanoseconds / profile.nanoseconds.sum(), strict=True))
+    sweeps, busy = profile.counts[SWEEPS], profile.counts[BUSY_LANES]
+
+    frame_rate, iterations = frames / seconds, sum(value * count for value, count in counts.iterations.items())
+    coded, information = frame_rate * code.n / 1e9, frame_rate * code.k / 1e9
+    return {
+        "lanes": simulator.lanes,
+        "frames": frames,
+        "seconds": seconds,
+        "fer": counts.frame_errors / frames,
+        "mean_iterations": iterations / frames,
+        "coded_gbps": coded,
+        "information_gbps": information,
+        "decoder_coded_gbps": coded / (1 - split["noise"]),
+        "decoder_information_gbps": information / (1 - split["noise"]),
+        "frames_per_second": frame_rate,
+        "edge_updates_per_second": iterations * code.edges / seconds,
+        "swept_edge_updates_per_second": busy / clocked * code.edges * frame_rate,
+        "lane_occupancy": busy / (sweeps * simulator.lanes) if sweeps else 0.0,
+        "time_split": split,
+    }
+
+
+def time_reference(simulator: Simulator, seconds: float) -> dict[str, Any]:
+    """The reference decoder on the same frames, which it is given for free."""
+    reference, frames, errors, elapsed = ReferenceDecoder(simulator.code, simulator.decoder), 0, 0, 0.0
+    while elapsed < seconds:
+        (llrs,) = simulator.received(frames, 1)
+        started = time.perf_counter()
+        errors += bool(np.any(reference.decode(llrs).bits))
+        elapsed += time.perf_counter() - started
+        frames += 1
+    return {"frames": frames, "fer": errors / frames, "coded_gbps": frames * simulator.code.n / elapsed / 1e9}
+
+
+def peak_memory() -> int:
+    # Linux carries ru_maxrss over from the parent process, but not VmHWM.
+    with contextlib.suppress(OSError, IndexError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def time_case(code: Code, channel: Channel, decoder: Decoder, lanes: int | None, seconds: float) -> dict[str, Any]:
+    simulator = cached_simulator(code, channel, decoder, 0, lanes)
+    timed = time_simulation(simulator, frames_lasting(simulator, seconds))
+    timed["worker_memory_bytes"] = peak_memory()
+    timed["times_reference"] = timed["coded_gbps"] / time_reference(simulator, seconds / 4)["coded_gbps"]
+    return timed
+
+
+def time_block(code: Code, channel: Channel, decoder: Decoder, lanes: int | None, frames: range) -> tuple[int, float]:
+    """Which worker counted the block, and when it finished."""
+    count_block(code, channel, decoder, 0, lanes, frames, None)
+    return os.getpid(), time.monotonic()

@@ -1,0 +1,100 @@
+"""`simcore bench`: throughput on this machine."""
+
+from typing import Annotated, Any
+
+import typer
+
+from simcore.cli import run_options as options
+from simcore.cli.code_options import CodeArgument, Json, Lift, Punctured, Transpose, open_code
+from simcore.cli.output import print_json, print_table, printable, tell
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(bench)
+
+
+def bench(
+    code: CodeArgument = "g975-i6",
+    channel: Annotated[str | None, typer.Option(metavar="KIND", help="Only this channel.")] = None,
+    decoder: Annotated[str | None, typer.Option(metavar="RULE", help="Only this decoder.")] = None,
+    ebn0: options.Ebn0 = None,
+    p: options.Crossover = None,
+    zeta: options.Zeta = None,
+    iterations: options.Iterations = 50,
+    votes: options.Votes = None,
+    schedule: options.Schedule = None,
+    seconds: Annotated[float, typer.Option(metavar="S", help="About how long to time each case.")] = 1.0,
+    lanes: options.Lanes = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Scale up to this many; all cores by default.")
+    ] = None,
+    lift: Lift = None,
+    transpose: Transpose = None,
+    punctured: Punctured = None,
+    as_json: Json = False,
+) -> None:
+    """Measure throughput for each channel and decoder, by default 1 dB above the code's threshold."""
+    from simcore.bench.suite import benchmark
+
+    report = benchmark(
+        open_code(code, lift, transpose, punctured),
+        channel=channel,
+        decoder=decoder,
+        ebn0=ebn0,
+        p=p,
+        zeta=zeta,
+        iterations=iterations,
+        votes=votes,
+        schedule=schedule,
+        lanes=lanes,
+        workers=workers,
+        seconds=seconds,
+        progress=tell,
+    )
+    (print_json if as_json else _print_report)(report)
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    machine, code, cases = report["machine"], report["code"], report["cases"]
+    print(printable(f"{code['name']}: n = {code['n']}, k = {code['k']}, {code['edges']} edges"))
+    print(
+        f"{machine['cpu']} ({machine['target']}), {machine['cores']} cores, {machine['vector_bits']}-bit vectors, "
+        f"L2 {machine['l2_bytes'] >> 10} KiB, L3 {machine['l3_bytes'] >> 10} KiB"
+    )
+    print(", ".join(f"{name} {number}" for name, number in machine["versions"].items()))
+
+    def table(title: str, columns: dict[str, str]) -> None:
+        columns = {"channel": "{channel}", "decoder": "{decoder}", "Eb/N0": "{ebn0_db:.2f}", **columns}
+        rows = [[text.format(**case, **_derived(case)) for text in columns.values()] for case in cases]
+        print_table(list(columns), rows, title=f"\n{title}")
+
+    table(
+        "One core, in Gbit/s: the whole simulation, then the decoder alone",
+        {
+            "p": "{p:.3g}",
+            "FER": "{fer:.1e}",
+            "coded": "{coded_gbps:.3g}",
+            "info": "{information_gbps:.3g}",
+            "dec. coded": "{decoder_coded_gbps:.3g}",
+            "dec. info": "{decoder_information_gbps:.3g}",
+            "frames/s": "{frames_per_second:.3g}",
+            "x reference": "{times_reference:.0f}",
+        },
+    )
+    table(
+        "The work, and where the time goes",
+        {
+            "iter.": "{mean_iterations:.1f}",
+            "G edges/s": "{giga_edges:.3g}",
+            "lanes": "{lanes}",
+            "busy": "{lane_occupancy:.0%}",
+            **{phase: f"{{time_split[{phase}]:.0%}}" for phase in cases[0]["time_split"]},
+            "MB": "{megabytes:.0f}",
+        },
+    )
+    rows = [[row["workers"], f"{row['coded_gbps']:.3g}", f"{row['speedup']:.2f}"] for row in report["scaling"]]
+    print_table(["workers", "coded Gbit/s", "speedup"], rows, title="\nThe first case over workers")
+
+
+def _derived(case: dict[str, Any]) -> dict[str, float]:
+    return {"giga_edges": case["edge_updates_per_second"] / 1e9, "megabytes": case["worker_memory_bytes"] / 1e6}

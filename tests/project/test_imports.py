@@ -1,0 +1,49 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+# A package imports only from the rows below its own.
+LAYERS = [
+    ["__main__"],
+    ["cli"],
+    ["bench", "floor"],
+    ["plots", "run"],
+    ["store", "theory"],
+    ["decoding"],
+    ["codes"],
+    ["channels", "files"],
+    ["errors", "__init__"],
+]
+DEPTH = {package: depth for depth, row in enumerate(LAYERS) for package in row}
+
+
+def imported_packages(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for parts in (f"{prefix}{alias.name}.__init__".split(".") for alias in node.names):
+                if parts[0] == "simcore":
+                    yield "__init__" if parts[1] == "__version__" else parts[1]
+
+
+def test_imports_point_one_way():
+    upward = []
+    for path in (ROOT / "simcore").rglob("*.py"):
+        own = path.relative_to(ROOT / "simcore").parts[0].removesuffix(".py")
+        upward += [(path, other) for other in imported_packages(path) if other != own and DEPTH[other] <= DEPTH[own]]
+    assert upward == []
+
+
+def test_the_kernels_import_nothing_of_simcore():
+    paths = list((ROOT / "kernels").rglob("*.py"))
+    assert paths
+    assert [path for path in paths if list(imported_packages(path))] == []
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    program = "import sys, simcore.cli; simcore.cli.build_app(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert "simcore.cli.commands.ber" in loaded
+    assert loaded & {"numba", "matplotlib", "h5py", "scipy", "distributed"} == set()
