@@ -64,16 +64,18 @@ class DegreeProgram:
         cycle_free = (3 * two + 4 * three) * self.dc / 6
         ratios = np.vstack([tunnel, stability])
         ratios[ratios < 1e-9] = 0
-        solution = linprog(
-            np.append(np.zeros(len(self.degrees)), 1),
-            A_ub=np.vstack([np.column_stack([ratios, -np.ones(len(ratios))]), np.append(cycle_free, 0)]),
-            b_ub=np.append(np.zeros(len(ratios)), self._forest),
-            A_eq=[np.append(np.ones(len(self.degrees)), 0), np.append(self.mean_degree / self.degrees, 0)],
-            b_eq=[1, 1],
-            method="highs",
-            options={"presolve": False},
-        )
-        if not solution.success:
+        problem = {
+            "c": np.append(np.zeros(len(self.degrees)), 1),
+            "A_ub": np.vstack([np.column_stack([ratios, -np.ones(len(ratios))]), np.append(cycle_free, 0)]),
+            "b_ub": np.append(np.zeros(len(ratios)), self._forest),
+            "A_eq": [np.append(np.ones(len(self.degrees)), 0), np.append(self.mean_degree / self.degrees, 0)],
+            "b_eq": [1, 1],
+        }
+        # Neighbouring high degrees give almost equal columns, on which the faster simplex method can break down.
+        for method, presolve in (("highs-ds", False), ("highs-ipm", False), ("highs-ipm", True)):
+            if (solution := linprog(**problem, method=method, options={"presolve": presolve})).success:
+                break
+        else:
             raise SimcoreError(f"the linear program for dc {self.dc} failed: {solution.message}")
         fractions = {int(d): float(f) for d, f in zip(self.degrees, solution.x[:-1], strict=True) if f > 1e-9}
         total = sum(fractions.values())

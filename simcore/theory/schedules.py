@@ -90,7 +90,7 @@ def _adaptive(iterations: int) -> Decoder:
 def _with_ending(check_errors: np.ndarray, iterations: int) -> tuple[float, ...]:
     """Let D go on rising, so that the checks come to outvote the channel on the last wrong bits."""
     paced = reliability(np.maximum(check_errors, VANISHED))
-    ending = np.arange(paced[-1], reliability(VANISHED), _ENDING_STEP)[1:]
+    ending = np.arange(paced[-1], float(reliability(VANISHED)), _ENDING_STEP)[1:]
     return _rounded(np.append(paced, ending)[:iterations])
 
 

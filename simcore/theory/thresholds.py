@@ -1,6 +1,7 @@
 """The decoding threshold: the most noise at which an infinitely long code's message errors die out."""
 
 import math
+import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from simcore.channels import Channel, Zeta
 from simcore.decoding.rules import VOTE_RULES, Decoder
-from simcore.errors import InputError, real_number
+from simcore.errors import InputError, SimcoreWarning, real_number
+from simcore.theory.capacity import capacity
 from simcore.theory.ensemble import Ensemble
 from simcore.theory.quantizers import best_zeta
 from simcore.theory.tunnel import Tunnel
@@ -57,6 +59,13 @@ def threshold(
     if sigma == 0:
         return Threshold(math.inf, 0.0, 0.0, zeta, ensemble.rate, _why_none(ensemble, decoder, target))
     channel = Channel.at_sigma(kind, sigma, zeta)
+    if not target and capacity(channel) < ensemble.rate:
+        warnings.warn(
+            f"this threshold lies beyond the capacity at rate {ensemble.rate:.4g}, so no code reaches it: "
+            "the theory treats redundant checks as independent",
+            SimcoreWarning,
+            stacklevel=2,
+        )
     ebn0_db = channel.ebn0_db(ensemble.rate) if ensemble.rate > 0 else math.inf
     return Threshold(ebn0_db, sigma, channel.p, zeta, ensemble.rate)
 

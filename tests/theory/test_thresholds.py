@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from simcore.channels import Channel
 from simcore.codes import Code, load_code
 from simcore.decoding.rules import Decoder
-from simcore.errors import InputError
+from simcore.errors import InputError, SimcoreWarning
 from simcore.theory import Ensemble, best_quantizer, best_zeta, capacity, threshold, trajectory
 from simcore.theory.quantizers import capacity_boundaries
 
@@ -142,3 +142,9 @@ def test_a_huge_degree_is_refused_but_still_has_a_zeta():
     assert best_zeta(ensemble) > 0
     with pytest.raises(InputError, match="degrees up to 1000"):
         threshold(ensemble, "hard")
+
+
+def test_a_threshold_beyond_capacity_is_flagged():
+    repeated = Code(np.tile(load_code("tanner155").H.toarray(), (20, 1)))
+    with pytest.warns(SimcoreWarning, match="beyond the capacity"):
+        threshold(Ensemble.of(repeated), "soft")
