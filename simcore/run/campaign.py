@@ -12,7 +12,7 @@ from typing import Any
 from simcore.codes import Code, load_code
 from simcore.codes.builtin import is_builtin
 from simcore.errors import InputError
-from simcore.run.driver import RunOptions, make_limits, run_points
+from simcore.run.driver import RunOptions, check_point_count, make_limits, run_points
 from simcore.run.progress import Progress
 from simcore.run.settings import make_settings
 from simcore.run.stopping import Stop
@@ -23,7 +23,6 @@ from simcore.store.results import Results
 from simcore.store.setting import Setting
 
 MAX_BYTES = 2**20
-MAX_POINTS = 10_000
 RUN_KEYS = ("out", "plot", "max_time", "seed", "workers", "scheduler", "lanes")
 _READING_KEYS = ("lift", "transpose", "punctured")
 _SETTING_KEYS = ("channel", "ebn0", "p", "zeta", "decoder", "iterations", "votes", "schedule", "rate", "label")
@@ -88,18 +87,21 @@ class Campaign:
         defaults = {key: self.table[key] for key in CURVE_KEYS if key in self.table}
         codes: dict[str, Code] = {}
         requests: dict[str, tuple[Setting, Limits]] = {}
+        unused = defaults.keys() & _PARTIAL_KEYS.keys()
         for number, curve in enumerate(self.table.get("curve", [{}]), 1):
             try:
                 for options in _variants(defaults, curve):
+                    unused -= options.keys()
                     limits = make_limits(options.get("frame_errors", 100), options.get("max_frames"))
                     chosen = {key: options[key] for key in _SETTING_KEYS if key in options}
                     for setting in make_settings(self._code(options, codes), stop=stop, **chosen):
                         first, earlier = requests.get(setting.key, (setting, limits))
                         requests[setting.key] = (first, _higher(earlier, limits))
-                    if len(requests) > MAX_POINTS:
-                        raise InputError(f"a campaign has at most {MAX_POINTS} points")
+                    check_point_count(len(requests))
             except InputError as error:
                 raise InputError(f"{self.path}, curve {number}: {error}") from None
+        if unused:
+            raise InputError(f"{self.path}: {min(unused)} does not apply to any curve's channel or decoder")
         return list(requests.values())
 
     def _code(self, options: dict[str, Any], loaded: dict[str, Code]) -> Code:

@@ -22,6 +22,8 @@ from simcore.store.results import Results
 from simcore.store.setting import Setting
 from simkernels.decoding.memory import LANE_WIDTHS
 
+# Each point adds about a millisecond to a checkpoint.
+MAX_POINTS = 1000
 PROGRESS_SECONDS = 0.5
 _LAST_SECONDS = 2.0
 
@@ -52,8 +54,14 @@ def make_limits(frame_errors: object, max_frames: object) -> Limits:
     return Limits(count("frame_errors", frame_errors), count("max_frames", max_frames))
 
 
+def check_point_count(points: int) -> None:
+    if points > MAX_POINTS:
+        raise InputError(f"a run has at most {MAX_POINTS} points, not {points}: split it over several result files")
+
+
 def run_points(requests: Sequence[tuple[Setting, Limits]], options: RunOptions, stop: Stop) -> Results:
     """Bring each of these distinct points to its limits, continuing from what `options.out` holds."""
+    check_point_count(len(requests))
     with stop, ResultFile(options.out) as file:
         driver = _Driver(requests, options, stop, file)
         if not all(job.finished for job in driver.jobs):

@@ -13,6 +13,8 @@ SMALLEST_BLOCK = 512
 SHORTEST_SECONDS = 0.03
 USUAL_SECONDS = 1.0
 LONGEST_SECONDS = 4.0
+# With many workers, blocks lengthen so that the driver gets no more than this.
+BLOCKS_PER_SECOND = 30
 GROWTH = 8
 
 
@@ -88,7 +90,7 @@ class Job:
         They shrink near the point's end, so that all workers finish together.
         """
         shortest = max(SHORTEST_SECONDS, 3 * self._overhead)
-        longest = min(max(USUAL_SECONDS, 30 * self._overhead), LONGEST_SECONDS, seconds)
+        longest = min(max(USUAL_SECONDS, 30 * self._overhead, workers / BLOCKS_PER_SECOND), LONGEST_SECONDS, seconds)
         share = (self.frames_to_go - (self._next - self.counts.frames)) / (workers + 1)
         wanted = min(max(share, shortest * self.speed), longest * self.speed, GROWTH * self._largest)
         stop = self._next + max(int(wanted) // SMALLEST_BLOCK, 1) * SMALLEST_BLOCK

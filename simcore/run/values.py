@@ -3,6 +3,7 @@
 import math
 import re
 import time
+from collections.abc import Mapping
 from datetime import timedelta
 from decimal import Decimal, DecimalException
 
@@ -22,6 +23,8 @@ def number_list(name: str, value: object) -> list[float]:
     elif isinstance(value, np.ndarray | np.floating):
         # Going through text turns a float32 5.1 into 5.1, so that it names the same point as the command line does.
         value = value.astype(str).tolist() if value.dtype.kind == "f" else value.tolist()
+    elif isinstance(value, Mapping | bytes):
+        raise InputError(f'{name} must be a number, a list or a range such as "3:0.5:5", not {value!r}')
     items = value.split(",") if isinstance(value, str) else value if np.iterable(value) else [value]
     numbers: list[float] = []
     for item in items:

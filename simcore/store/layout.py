@@ -47,6 +47,12 @@ def write_point(group: h5py.Group, point: Point) -> None:
         _write_seed(group.create_group(f"seeds/{seed}"), run)
 
 
+def update_stop_reasons(group: h5py.Group, point: Point) -> None:
+    group.attrs["stopped_by"] = point.stopped_by
+    for seed, run in point.seeds.items():
+        group[f"seeds/{seed}"].attrs["stopped_by"] = run.stopped_by
+
+
 def read_point(group: h5py.Group, codes: Mapping[str, Code]) -> Point:
     seeds = {int(seed): _read_seed(run) for seed, run in group["seeds"].items()}
     point = Point(_read_setting(group, codes), dict(sorted(seeds.items())))

@@ -40,6 +40,7 @@ class ResultFile:
         self._points: dict[str, Point] = {}
         self._estimates: dict[str, FloorEstimate] = {}
         self._changed: dict[str, Point | FloorEstimate] = {}
+        self._written: dict[str, Point | FloorEstimate] = {}
 
     def __enter__(self) -> Self:
         self._opened = self._saved = time.monotonic()
@@ -97,6 +98,7 @@ class ResultFile:
                 "Its last checkpoint is whole: run the command again to resume" if self._image else "Nothing is saved"
             )
             raise SimcoreError(f"{error}. {kept}") from None
+        self._written |= self._changed
         self._image, self._changed = image, {}
 
     def _next_image(self) -> bytes:
@@ -119,10 +121,13 @@ class ResultFile:
         root.attrs.update(old.attrs)
         paths = [name for name in old if name not in _SECTIONS]
         for path in paths + [f"{section}/{name}" for section in _SECTIONS for name in old[section]]:
-            if path in self._changed:
+            item = self._changed.get(path)
+            if item is not None and not _same_but_for_stop_reasons(item, self._written.get(path)):
                 self._write(root, path)
-            else:
-                h5py.h5o.copy(old.id, path.encode(), root.id, path.encode())
+                continue
+            h5py.h5o.copy(old.id, path.encode(), root.id, path.encode())
+            if isinstance(item, Point):  # Ctrl-C does this to every point of a campaign, and must be quick
+                layout.update_stop_reasons(root[path], item)
 
     def _write(self, root: h5py.File, path: str) -> None:
         item = self._changed[path]
@@ -133,6 +138,13 @@ class ResultFile:
             layout.write_point(root.create_group(path), item)
         else:
             layout.write_estimate(root.create_group(path), item)
+
+
+def _same_but_for_stop_reasons(new: object, old: object) -> bool:
+    def content(point: Point) -> tuple:
+        return point.setting, {seed: (id(run.counts), run.limits) for seed, run in point.seeds.items()}
+
+    return isinstance(new, Point) and isinstance(old, Point) and content(new) == content(old)
 
 
 @cache

@@ -68,10 +68,11 @@ def test_values_travel_once_and_other_algorithm_versions_are_refused(client, sta
 
     with pytest.warns(SimcoreWarning, match=f"{stale} is refused.*algorithm version") as caught:  # noqa: SIM117
         with open_engine(scheduler=client) as engine:
-            where = "__import__('distributed').get_worker().address, id(matrix)"
-            ((address, _),) = set(engine.map(eval, [(where, engine.share({"matrix": [1]}))] * 20, Stop()))
+            where = "__import__('distributed').get_worker().address, uses.append(0) or len(uses)"
+            answers = sorted(engine.map(eval, [(where, engine.share({"uses": []}))] * 20, Stop()))
             wait_until(lambda: len(caught))
-    assert (address, client.status) == (good, "running")
+    assert answers == [(good, use) for use in range(1, 21)]
+    assert client.status == "running"
 
     client.run(exec, change_version, {}, workers=[good])
     result = cli("ber", "tanner155", "--p", "0.1", "--scheduler", client.scheduler.address)

@@ -28,7 +28,8 @@ def test_map_keeps_the_order_of_an_endless_source(engine):
 def test_a_shared_value_arrives_once_in_each_worker(engine):
     handle = engine.share(list(range(1000)))
     assert set(engine.map(sum, [(handle,)] * 20, Stop())) == {499500}
-    assert len(set(engine.map(eval, [("id(x)", engine.share({"x": [1]}))] * 40, Stop()))) <= 2
+    uses = list(engine.map(eval, [("uses.append(0) or len(uses)", engine.share({"uses": []}))] * 40, Stop()))
+    assert uses.count(1) <= 2 and max(uses) >= 20
 
 
 def test_a_value_that_a_worker_has_forgotten_is_sent_again(engine):

@@ -98,7 +98,7 @@ def test_each_setting_names_another_point():
 
 
 def test_derived_schedules_make_one_curve_and_bsqc_takes_the_best_zeta():
-    first, second = make_settings("tanner155", channel="bsqc", ebn0=[5, 6], decoder="scheduled")
+    first, second = make_settings("tanner155", channel="bsqc", ebn0=[0, 6], decoder="scheduled")
     assert first.decoder != second.decoder and first.curve == second.curve
     assert first.row()["zeta"] == best_zeta(Ensemble.of(first.code))
 
@@ -162,6 +162,7 @@ def test_a_script_needs_no_main_guard(tmp_path, start_python):
         ("--ebn0 3:0:4", "step other than 0"),
         ("--ebn0 3:4", "START:STEP:STOP"),
         ("--ebn0 0:1e-9:9", "more than 10000"),
+        ("--ebn0 0:0.001:2", "at most 1000 points"),
         ("--ebn0 nan", "NaN"),
         ("--ebn0 3 --channel quantized --zeta 2,1", "rise strictly"),
         ("--ebn0 3 --zeta 2", "does not apply"),

@@ -3,6 +3,7 @@ import math
 import os
 import pathlib
 import shutil
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -56,6 +57,17 @@ def test_plain_h5py_finds_the_matrix_and_the_counts(tmp_path, make_point):
         assert (root.attrs["format_version"], point.attrs["frames"], point.attrs["bit_errors"]) == (1, 1000, 40)
         assert point["seeds/0/weight_histogram"][()].tolist() == [[4, 10]]
         assert np.array_equal(root["codes"][point.attrs["code"]]["indices"], load_code("tanner155").H.indices)
+
+
+def test_a_later_checkpoint_holds_new_stop_reasons_and_new_counts(tmp_path, make_point):
+    point = make_point()
+    with ResultFile(path := tmp_path / "r.h5") as file:
+        for run in (point.seeds[0], replace(point.seeds[0], stopped_by="interrupted"), make_point(frames=99).seeds[0]):
+            file.put(replace(point, seeds={0: run}))
+            file.save()
+            assert load_results(path)[0].seeds == {0: run}
+            with h5py.File(path) as root:
+                assert root["points"][point.key].attrs["stopped_by"] == run.stopped_by
 
 
 def test_additions_to_the_file_are_ignored_and_kept(tmp_path, make_point):
