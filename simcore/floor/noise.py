@@ -52,6 +52,11 @@ class Noise(ABC):
         # Only this share of the values is tilted. Tilting all would spend the sample on noise that harms nothing.
         self.tail = min(max(math.sqrt(channel.p), 0.05), 0.5)
 
+    @property
+    def typical_error(self) -> float:
+        """The median L-value of a bit whose sign is wrong."""
+        return float(self.wrong_values(np.array([0.5]))[0])
+
     def draw(self, count: int, tilt: float, rng: np.random.Generator) -> Frames:
         return Frames(self._draw(count, tilt, rng), rng.random((count, len(self.code.punctured))) < 0.5)
 

@@ -106,7 +106,7 @@ def resample(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.nd
 def _draw_failures(
     noise: Noise, simulator: Simulator, tilt: float, draws: int, rng: np.random.Generator
 ) -> tuple[Frames, np.ndarray]:
-    batch = min(max(_VALUES_PER_CALL // noise.code.n, 512), 2**14)
+    batch = min(max(_VALUES_PER_CALL // noise.code.n, 256), 2**14)
     failures, bit_errors = [], []
     for first in range(0, draws, batch):
         frames = noise.draw(min(batch, draws - first), tilt, rng)

@@ -90,7 +90,9 @@ def _by_class(code: Code, sets: np.ndarray, orbits: np.ndarray, exhaustive: bool
     from scipy import sparse
 
     count, size = sets.shape
-    members = sparse.csr_matrix((np.ones(sets.size, np.int8), sets.ravel(), np.arange(count + 1) * size), (count, code.n))
+    members = sparse.csr_matrix(
+        (np.ones(sets.size, np.int8), sets.ravel(), np.arange(count + 1) * size), (count, code.n)
+    )
     touched = np.diff((members @ code.H.T).indptr)
     odd = 2 * touched - code.variable_degrees[sets].sum(axis=1)  # each check is met once or twice
     return [SetFamily(size, int(b), sets[odd == b], orbits[odd == b], exhaustive) for b in np.unique(odd)]

@@ -36,24 +36,20 @@ def to_representatives(sets: np.ndarray, period: int) -> np.ndarray:
 
 
 @jit
-def count_contained(sets: np.ndarray, period: int, wrong: np.ndarray, bits: int) -> np.ndarray:
-    """For each row of `wrong` (padded anywhere with -1), the number of (set, shift) pairs that lie wholly inside it.
+def count_contained(sets: np.ndarray, period: int, wrong: np.ndarray) -> np.ndarray:
+    """For each frame of `wrong` [frame, bit], the number of (set, shift) pairs whose bits are all wrong.
 
     `sets` are representatives in sorted order, so each begins with the first bit of a block.
     """
-    starts = np.searchsorted(sets[:, 0].copy(), np.arange(0, bits + 1, period))
-    is_wrong = np.zeros(bits, np.bool_)
+    starts = np.searchsorted(sets[:, 0].copy(), np.arange(0, wrong.shape[1] + 1, period))
     counts = np.zeros(len(wrong), np.int64)
     for frame in range(len(wrong)):
-        errors = wrong[frame][wrong[frame] >= 0]
-        is_wrong[errors] = True
-        for bit in errors:
+        for bit in np.flatnonzero(wrong[frame]):
             for row in range(starts[bit // period], starts[bit // period + 1]):
                 inside = True
                 for place in range(1, sets.shape[1]):
-                    if sets[row, place] >= 0 and not is_wrong[_shifted(sets[row, place], bit % period, period)]:
+                    if sets[row, place] >= 0 and not wrong[frame, _shifted(sets[row, place], bit % period, period)]:
                         inside = False
                         break
                 counts[frame] += inside
-        is_wrong[errors] = False
     return counts

@@ -14,7 +14,7 @@ CELLS = 256
 @jit(inline="always")
 def _next_hit(bit: int, log_miss: float, bits: int, rng: np.random.Generator) -> int:
     gap = np.log1p(-rng.random()) / log_miss
-    return bit + 1 + int(gap) if gap < bits else bits
+    return bit + 1 + int(gap) if gap < bits - bit - 1 else bits
 
 
 @jit

@@ -1,0 +1,94 @@
+"""`simcore floor enumerate`: every error pattern up to a weight."""
+
+import time
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simcore.cli import run_options as options
+from simcore.cli.code_options import CodeArgument, Json, Lift, Punctured, Transpose, open_code
+from simcore.cli.floor_output import Pace, bit_list
+from simcore.cli.output import print_json, print_table, tell
+
+if TYPE_CHECKING:
+    from simcore.floor.enumeration import Enumeration, EnumerationProgress
+
+
+def enumeration(
+    code: CodeArgument,
+    weight: Annotated[int, typer.Option(metavar="W", help="Decode all patterns of 1 to W errors.")],
+    p: Annotated[str | None, typer.Option("--p", metavar="P", help="The hard channel's crossover probability.")] = None,
+    ebn0: Annotated[str | None, typer.Option("--ebn0", metavar="DB", help="Eb/N0, in place of --p.")] = None,
+    decoder: options.DecoderName = "adaptive",
+    iterations: options.Iterations = 50,
+    votes: options.Votes = None,
+    schedule: options.Schedule = None,
+    max_time: options.MaxTime = None,
+    rate: options.Rate = None,
+    lift: Lift = None,
+    transpose: Transpose = None,
+    punctured: Punctured = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Count the failing error patterns exactly, and bound the FER."""
+    started = time.monotonic()
+    from simcore.floor.enumeration import enumerate_patterns
+    from simcore.run.stopping import Interrupted
+    from simcore.run.values import duration, time_left
+
+    budget, pace = duration("max_time", max_time), Pace()
+
+    def show(progress: "EnumerationProgress") -> None:
+        left = f"about {_rough_time(progress.seconds_left)} on {progress.workers} worker{'s' * (progress.workers > 1)}"
+        if not progress.done:
+            tell(f"{progress.patterns:,} patterns to decode: {left}")
+        elif pace.due():
+            tell(f"{progress.done / progress.patterns:.1%} done, {left} left")
+
+    try:
+        result = enumerate_patterns(
+            open_code(code, lift, transpose, punctured),
+            weight=weight,
+            p=p,
+            ebn0=ebn0,
+            decoder=decoder,
+            iterations=iterations,
+            votes=votes,
+            schedule=schedule,
+            rate=rate,
+            max_time=time_left(budget, started),
+            workers=workers,
+            scheduler=scheduler,
+            progress=show,
+        )
+    except Interrupted as interruption:
+        _print(interruption.results, as_json)
+        tell("interrupted: only the finished weights are shown")
+        raise typer.Exit(interruption.status) from None
+    _print(result, as_json)
+
+
+def _rough_time(seconds: float) -> str:
+    for unit, length in (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
+def _print(result: "Enumeration", as_json: bool) -> None:
+    if as_json:
+        print_json(result.rows())
+    elif result.weights:
+        headings = ("weight", "patterns", "failures", "wrong codewords", "FER at least", "FER at most", "example")
+        rows = [
+            (
+                *(count.weight, count.patterns, count.failures, count.wrong_codewords),
+                *(f"{count.fer_low:.4e}", f"{count.fer_high:.4e}", bit_list(count.example)),
+            )
+            for count in result.weights
+        ]
+        print_table(headings, rows, title=f"{result.setting.title}, {result.setting.noise_text}")
+        at_least = "at least " * (result.radius == len(result.weights))
+        print(f"Guaranteed correction radius: {at_least}{result.radius}")

@@ -1,0 +1,132 @@
+"""`simcore replay`: one frame of a run, iteration by iteration."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simcore.cli import floor_output as floor
+from simcore.cli import run_options as options
+from simcore.cli.code_options import Json
+from simcore.cli.output import print_json, print_table, printable
+from simcore.cli.tables import number
+
+if TYPE_CHECKING:
+    from simcore.floor.replay import Replay
+    from simcore.store.points import Point
+
+_FRAMES_LISTED = 5
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(replay)
+
+
+def replay(
+    file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="A result file of `ber` or `run`.")],
+    point: floor.PointNumber = None,
+    ebn0: floor.AtEbn0 = None,
+    p: floor.AtCrossover = None,
+    frame: Annotated[int | None, typer.Option(metavar="INDEX", help="By default the lightest failure.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The frame's seed, if the point has several.")] = None,
+    decoder: Annotated[str | None, typer.Option(metavar="RULE", help="Decode with this rule instead.")] = None,
+    iterations: Annotated[int | None, typer.Option(metavar="N", help="Use this iteration limit instead.")] = None,
+    votes: options.Votes = None,
+    schedule: options.Schedule = None,
+    list_frames: Annotated[bool, typer.Option("--list", help="List the points and their captured frames.")] = False,
+    draw: floor.Draw = None,
+    force: options.ReplacePlot = False,
+    as_json: Json = False,
+) -> None:
+    """Make a failing frame again, and trace its decoding."""
+    from simcore.floor.captured import choose_points
+    from simcore.floor.replay import replay_frame
+    from simcore.plots.subgraphs import Subgraph
+
+    if list_frames:
+        _list(choose_points(file, point, ebn0, p), as_json)
+        return
+    floor.check_drawing(draw, force, file)
+    result = replay_frame(
+        file,
+        point=point,
+        ebn0=ebn0,
+        p=p,
+        frame=frame,
+        seed=seed,
+        decoder=decoder,
+        iterations=iterations,
+        votes=votes,
+        schedule=schedule,
+    )
+    if as_json:
+        print_json(result.row())
+    else:
+        _print(result)
+    subgraphs = []
+    if (failure := result.failure) and failure.bits:
+        title = f"{failure.label} {failure.kind}\nframe {result.frame} at {result.setting.noise_text}"
+        subgraphs.append(Subgraph(result.setting.code, failure.bits, failure.core, title))
+    floor.draw_subgraphs(subgraphs, draw, force)
+
+
+def _list(points: dict[int, "Point"], as_json: bool) -> None:
+    if as_json:
+        print_json(
+            [
+                {
+                    "point": place,
+                    "ebn0_db": point.ebn0_db,
+                    "p": point.p,
+                    "seed": seed,
+                    "frame": frame,
+                    "bit_errors": weight,
+                }
+                for place, point in points.items()
+                for seed, frame, weight in point.failures()
+            ]
+        )
+        return
+    for place, point in points.items():
+        failures = point.failures()
+        setting = point.setting
+        print(printable(f"point {place}: {setting.title}, {setting.noise_text}: {len(failures)} frames captured"))
+        if failures:
+            print_table(("seed", "frame", "bit errors"), failures if len(points) == 1 else failures[:_FRAMES_LISTED])
+
+
+def _print(result: "Replay") -> None:
+    from simcore.decoding.stall import final_cycle
+
+    row, setting, failure = result.row(), result.setting, result.failure
+    print(
+        printable(
+            f"{setting.title}, {setting.noise_text}: point {result.point}, seed {result.seed}, frame {result.frame}"
+        )
+    )
+    print(f"{len(row['channel_errors'])} channel errors: {floor.bit_list(row['channel_errors'], 16)}")
+    start, period = final_cycle(result.decoded.trace)
+    steps = [
+        (
+            step["iteration"],
+            step["unsatisfied"],
+            number(step["reliability"], ".3f"),
+            step["wrong_messages"],
+            step["bit_errors"],
+            floor.bit_list(step["wrong_bits"]),
+        )
+        for step in row["trace"][: start + 2 * period]
+    ]
+    if steps:
+        print_table(("iteration", "u", "D", "wrong messages", "bit errors", "wrong bits"), steps)
+    if len(steps) < row["iterations"]:
+        print(f"The messages and decisions repeat with period {period} until iteration {row['iterations']}.")
+    if failure is None:
+        print(f"Corrected after {row['iterations']} iterations.")
+        return
+    print(f"Failed with {failure.bit_errors} bit errors: {failure.kind}.")
+    if failure.core:
+        print(f"A minimal core of {len(failure.core)} channel errors still fails: {floor.bit_list(failure.core, 24)}")
+    if failure.bits:
+        cycle = ", which holds a cycle of degree-2/3 bits" * failure.weak_cycle
+        print(f"Its trapping set is of class {failure.label}{cycle}: {floor.bit_list(failure.bits, 24)}")

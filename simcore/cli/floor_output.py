@@ -1,0 +1,107 @@
+"""What the floor commands print and draw."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simcore.cli.output import print_table, tell
+
+if TYPE_CHECKING:
+    from simcore.floor.failures import Cause
+    from simcore.plots.subgraphs import Subgraph
+    from simcore.store.setting import Setting
+
+Draw = Annotated[
+    Path | None, typer.Option("--draw", metavar="FILE", help="Draw the subgraphs to a .png, .pdf or .svg file.")
+]
+PointNumber = Annotated[
+    int | None, typer.Option("--point", metavar="N", help="Choose a point by number (see `replay --list`).")
+]
+AtEbn0 = Annotated[float | None, typer.Option("--ebn0", metavar="DB", help="Choose a point by its Eb/N0.")]
+AtCrossover = Annotated[float | None, typer.Option("--p", metavar="P", help="Choose a point by its p.")]
+Effort = Annotated[float, typer.Option(metavar="X", help="Scales the work spent on the search for trapping sets.")]
+
+_CAUSES_SHOWN = 8
+_PANELS = 6
+
+
+class Pace:
+    """Says when a line of progress is due: often at first, and then every five minutes."""
+
+    def __init__(self) -> None:
+        self._started, self._next = time.monotonic(), 5.0
+
+    def due(self) -> bool:
+        elapsed = time.monotonic() - self._started
+        if elapsed < self._next:
+            return False
+        self._next = elapsed + min(max(elapsed / 2, 5.0), 300.0)
+        return True
+
+
+def bit_list(bits: Sequence[int], most: int = 8) -> str:
+    return " ".join(map(str, bits[:most])) + " ..." * (len(bits) > most) or "-"
+
+
+def yes_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def print_causes(causes: Sequence["Cause"], title: str) -> None:
+    headings = ("kind", "class", "frames", "bits", "examples", "degree-2/3 cycle", "core size", "a smallest core")
+    print_table(headings, map(_cause_cells, causes[:_CAUSES_SHOWN]), title=title)
+    if rest := causes[_CAUSES_SHOWN:]:
+        print(f"{len(rest)} rarer causes have {sum(cause.frame_share for cause in rest):.0%} of the frame errors.")
+    shares: dict[str, float] = {}
+    for cause in causes:
+        shares[cause.remedy] = shares.get(cause.remedy, 0.0) + cause.frame_share
+    for remedy, share in sorted(shares.items(), key=lambda item: -item[1])[:2]:
+        if share >= 0.1:
+            print(f"For {share:.0%} of the frame errors, {remedy}.")
+
+
+def cause_subgraphs(ranked: Sequence[tuple["Setting", Sequence["Cause"]]]) -> list["Subgraph"]:
+    """The leading causes at the least noisy of these points that has small sets."""
+    from simcore.plots.subgraphs import Subgraph
+
+    for setting, causes in sorted(ranked, key=lambda item: item[0].channel.sigma):
+        subgraphs = [
+            Subgraph(
+                setting.code,
+                cause.example.bits,
+                cause.example.core,
+                f"{cause.example.label} {cause.example.kind}\n{cause.frame_share:.0%} of the frame errors at "
+                f"{setting.noise_text}",
+            )
+            for cause in causes
+            if cause.example.bits
+        ]
+        if subgraphs:
+            return subgraphs
+    return []
+
+
+def check_drawing(path: Path | None, force: bool, *others: Path | None) -> None:
+    from simcore.plots.figures import check_figure_path
+
+    if path is not None:
+        check_figure_path(path, force=force, apart_from=[other for other in others if other])
+
+
+def draw_subgraphs(subgraphs: Sequence["Subgraph"], path: Path | None, force: bool) -> None:
+    from simcore.plots.subgraphs import plot_subgraphs
+
+    if path is not None and subgraphs:
+        plot_subgraphs(subgraphs[:_PANELS], path, force=force)
+    elif path is not None:
+        tell(f"warning: there is no small set to show, so {path} is not drawn")
+
+
+def _cause_cells(cause: "Cause") -> list[object]:
+    failure = cause.example
+    shares = f"{cause.frame_share:.1%}", f"{cause.bit_share:.1%}", cause.examples
+    cycle = yes_no(failure.weak_cycle) if failure.bits else "-"
+    return [failure.kind, failure.label, *shares, cycle, len(failure.core) or "-", bit_list(failure.core, 6)]

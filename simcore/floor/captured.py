@@ -1,0 +1,116 @@
+"""The failing frames that a run has captured: choosing among them, and ranking their causes."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from simcore.decoding.simulator import ALGORITHM_VERSION, Simulator
+from simcore.errors import InputError, SimcoreError, real_number, whole_number
+from simcore.floor.failures import Cause, Failure, examine, rank_causes
+from simcore.store.points import Point
+from simcore.store.reading import PathLike, load_results
+from simcore.store.results import Results
+from simcore.store.setting import Setting
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The causes at one point, with shares of all its errors. What is missing to 1 was too heavy to be captured."""
+
+    number: int
+    point: Point
+    examined: int
+    causes: list[Cause]
+
+    def row(self) -> dict[str, Any]:
+        point = self.point
+        counts = {"point": self.number, "ebn0_db": point.ebn0_db, "p": point.p, "frame_errors": point.frame_errors}
+        return counts | {"examined": self.examined, "causes": [cause.row() for cause in self.causes]}
+
+
+def classify_failures(
+    source: Results | PathLike,
+    *,
+    point: int | None = None,
+    ebn0: float | None = None,
+    p: float | None = None,
+    frames: int = 32,
+) -> list[Diagnosis]:
+    """Classify up to `frames` captured failures at every point, or at those chosen by number or by noise level."""
+    frames = whole_number("frames", frames, minimum=1)
+    chosen = with_failures(choose_points(source, point, ebn0, p))
+    return [_diagnose(number, each, frames) for number, each in chosen.items()]
+
+
+def choose_points(
+    source: Results | PathLike, point: int | None, ebn0: float | None, p: float | None
+) -> dict[int, Point]:
+    """The points that match, by their number: from 1, in the order of the file."""
+    points = dict(enumerate(source if isinstance(source, Results) else load_results(source), 1))
+    if not points:
+        raise InputError("the results hold no simulated point, and so no frames: run simcore ber with --out first")
+    chosen = points
+    if point is not None:
+        number = whole_number("point", point, minimum=1, maximum=len(points))
+        chosen = {number: points[number]}
+    if ebn0 is not None:
+        wanted = real_number("ebn0", ebn0)
+        chosen = {number: each for number, each in chosen.items() if abs(each.ebn0_db - wanted) < 5.1e-4}
+    if p is not None:
+        wanted = real_number("p", p)
+        chosen = {number: each for number, each in chosen.items() if math.isclose(each.p, wanted, rel_tol=5.1e-4)}
+    if not chosen:
+        levels = list(dict.fromkeys(each.setting.noise_text for each in points.values()))
+        raise InputError(f"no point matches; there are {', '.join(levels[:20])}{', ...' * (len(levels) > 20)}")
+    return chosen
+
+
+def with_failures(points: dict[int, Point]) -> dict[int, Point]:
+    failing = {number: point for number, point in points.items() if point.failures()}
+    if not failing:
+        raise InputError("no frame failed there: simulate more frames or more noise, or use simcore floor estimate")
+    return failing
+
+
+def simulator_of(setting: Setting, seed: int) -> Simulator:
+    """A simulator that makes the stored frames again."""
+    if setting.algorithm_version != ALGORITHM_VERSION:
+        raise InputError(
+            f"these frames come from algorithm version {setting.algorithm_version}, "
+            f"and this simcore can remake only those of version {ALGORITHM_VERSION}"
+        )
+    return Simulator(setting.code, setting.channel, setting.decoder, seed, lanes=64)
+
+
+def check_remade(frame: int, stored: int, remade: int) -> None:
+    if stored != remade:
+        raise SimcoreError(f"frame {frame} had {stored} bit errors in the run but has {remade} now: it was not remade")
+
+
+def _diagnose(number: int, point: Point, frames: int) -> Diagnosis:
+    captured = point.failures()
+    picks = np.unique(np.linspace(0, len(captured) - 1, min(frames, len(captured))).round().astype(int))
+    simulators = {seed: simulator_of(point.setting, seed) for seed in {captured[pick][0] for pick in picks}}
+    failures: list[Failure] = []
+    for seed, frame, weight in (captured[pick] for pick in picks):
+        failure = examine(point.setting, simulators[seed], simulators[seed].received(frame, 1)[0])
+        check_remade(frame, weight, failure.bit_errors if failure else 0)
+        failures += [failure] if failure else []
+
+    # The capture favours light frames, but the run counted the frames of every residual weight. Each count is shared
+    # among the examined frames nearest to its weight.
+    examined = np.array([failure.bit_errors for failure in failures])
+    stands_for = np.zeros((2, len(failures)))
+    for run in point.seeds.values():
+        for weight, count in run.counts.weights.items():
+            if 0 < weight <= captured[-1][2]:
+                nearest = np.abs(examined - weight) == np.abs(examined - weight).min()
+                stands_for += np.outer([count, count * weight], nearest / nearest.sum())
+    frame_part, bit_part = (stands_for.sum(axis=1) / [point.frame_errors, point.bit_errors]).tolist()
+    causes = [
+        replace(cause, frame_share=cause.frame_share * frame_part, bit_share=cause.bit_share * bit_part)
+        for cause in rank_causes(zip(failures, *stands_for, strict=True))
+    ]
+    return Diagnosis(number, point, len(failures), causes)

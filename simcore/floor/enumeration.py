@@ -1,0 +1,193 @@
+"""`enumerate_patterns`: decode every error pattern up to a weight, for exact counts and rigorous bounds."""
+
+import math
+import time
+import warnings
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc
+
+from simcore.errors import InputError, SimcoreError, SimcoreWarning, whole_number
+from simcore.floor.options import one_setting
+from simcore.run.blocks import cached_simulator
+from simcore.run.engine import Engine
+from simcore.run.engines import check_engine_options, open_engine
+from simcore.run.stopping import Stop
+from simcore.run.values import duration
+from simcore.store.setting import Setting
+
+MAX_PATTERNS = 10**15
+MAX_WEIGHT = 64
+_TASK_SECONDS = 0.5
+_PATTERNS_PER_CALL = 2**16
+
+
+@dataclass(frozen=True)
+class WeightCount:
+    """The patterns of one weight. The FER bounds use this weight and all lower ones. `example` is one that fails."""
+
+    weight: int
+    patterns: int
+    failures: int
+    wrong_codewords: int
+    fer_low: float
+    fer_high: float
+    example: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    """`weights` runs from weight 1 to the last weight that was finished."""
+
+    setting: Setting
+    weights: list[WeightCount]
+
+    @property
+    def radius(self) -> int:
+        """Every pattern of this many errors or fewer is corrected. If no pattern failed, the true radius may be more."""
+        return next((count.weight - 1 for count in self.weights if count.failures), len(self.weights))
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [asdict(count) for count in self.weights]
+
+
+class EnumerationProgress(NamedTuple):
+    done: int
+    patterns: int
+    workers: int
+    seconds_left: float
+
+
+class _Tally(NamedTuple):
+    patterns: int
+    failures: int
+    wrong_codewords: int
+    example: tuple[int, ...]
+    cpu_seconds: float
+
+
+def enumerate_patterns(
+    code: Any,
+    *,
+    weight: int,
+    p: float | str | None = None,
+    ebn0: float | str | None = None,
+    decoder: str = "adaptive",
+    iterations: int = 50,
+    votes: int | None = None,
+    schedule: object = None,
+    rate: float | None = None,
+    max_time: float | str | None = None,
+    workers: int | None = None,
+    scheduler: object = None,
+    progress: Callable[[EnumerationProgress], None] | None = None,
+) -> Enumeration:
+    """Decode all patterns of 1 to `weight` errors on the hard channel, at the noise level `p` or `ebn0`.
+
+    `progress` is first called with the expected cost, before the work starts. At `max_time` the finished weights are
+    returned. Ctrl-C raises `Interrupted`, whose `results` has them.
+    """
+    stop = Stop(duration("max_time", max_time))
+    weight = whole_number("weight", weight, minimum=1, maximum=MAX_WEIGHT)
+    check_engine_options(workers, scheduler)
+    rule = {"decoder": decoder, "iterations": iterations, "votes": votes, "schedule": schedule}
+    setting = one_setting(code, p=p, ebn0=ebn0, rate=rate, stop=stop, **rule)
+    _check_size(setting, weight)
+    with stop, open_engine(workers, scheduler) as engine:
+        result = Enumeration(setting, _count_weights(engine, stop, setting, weight, progress or (lambda _: None)))
+    stop.raise_if_interrupted(result)
+    if not result.weights:
+        raise SimcoreError("the time limit passed before weight 1 was finished")
+    if len(result.weights) < weight:
+        warnings.warn(f"the time limit passed: only weights to {len(result.weights)} are finished", SimcoreWarning, 2)
+    return result
+
+
+def pattern_at(index: int, weight: int, bits: int) -> np.ndarray:
+    """The pattern with this index in colexicographic order (the combinatorial number system)."""
+    pattern = np.zeros(weight, np.int32)
+    for size in range(weight, 0, -1):
+        pattern[size - 1] = bit = bisect_right(range(bits), index, key=lambda bit: math.comb(bit, size)) - 1
+        index -= math.comb(bit, size)
+    return pattern
+
+
+def _check_size(setting: Setting, weight: int) -> None:
+    code = setting.code
+    if len(code.punctured):
+        raise InputError("a punctured bit's sign is a coin, so a pattern has no single outcome: use floor estimate")
+    if weight > code.n:
+        raise InputError(f"weight must be at most the code's length, {code.n}, not {weight}")
+    totals = np.cumsum([math.comb(code.n, w) for w in range(1, weight + 1)], dtype=object)
+    if totals[-1] > MAX_PATTERNS:
+        raise InputError(
+            f"weight {weight} has more than {MAX_PATTERNS:.0e} patterns on {code.n} bits: "
+            f"stop at weight {(totals <= MAX_PATTERNS).sum()} or lower, or use floor estimate"
+        )
+
+
+def _count_weights(
+    engine: Engine, stop: Stop, setting: Setting, heaviest: int, progress: Callable[[EnumerationProgress], None]
+) -> list[WeightCount]:
+    n, shared = setting.code.n, engine.share(setting)
+    sizes = {weight: math.comb(n, weight) for weight in range(1, heaviest + 1)}
+    total, done = sum(sizes.values()), 0
+    sample = min(max(2 * 10**7 // setting.code.edges, 1024), sizes[heaviest])
+    pilots = [(shared, heaviest, (sizes[heaviest] - sample) * part // 4, sample) for part in (1, 2, 3, 4)]
+    # The least of the timings, since a worker's first task also loads the kernels.
+    seconds = min((tally.cpu_seconds for tally in engine.map(_count_block, pilots, stop)), default=1.0) / sample
+    block = max(int(_TASK_SECONDS / max(seconds, 1e-9)), 1024)
+
+    def report() -> None:
+        workers = max(engine.workers, 1)
+        progress(EnumerationProgress(done, total, workers, (total - done) * seconds / workers))
+
+    counts: list[WeightCount] = []
+    if not stop.reason:
+        report()
+    for weight, size in sizes.items():
+        count = WeightCount(weight, 0, 0, 0, math.nan, math.nan, ())
+        blocks = ((shared, weight, first, min(block, size - first)) for first in range(0, size, block))
+        for tally in engine.map(_count_block, blocks, stop):
+            count = replace(
+                count,
+                patterns=count.patterns + tally.patterns,
+                failures=count.failures + tally.failures,
+                wrong_codewords=count.wrong_codewords + tally.wrong_codewords,
+                example=count.example or tally.example,
+            )
+            done += tally.patterns
+            report()
+        if count.patterns < size:
+            break
+        counts.append(_with_bounds(count, counts[-1].fer_low if counts else 0.0, n, setting.channel.p))
+    return counts
+
+
+def _with_bounds(count: WeightCount, lighter: float, n: int, p: float) -> WeightCount:
+    """The lower bound takes every heavier pattern to be corrected, and the upper bound none."""
+    low = lighter + count.failures * math.exp(count.weight * math.log(p) + (n - count.weight) * math.log1p(-p))
+    heavier = max(float(bdtrc(count.weight, n, p)), math.ulp(0.0)) if count.weight < n else 0.0
+    return replace(count, fer_low=min(low, 1.0), fer_high=min(low + heavier, 1.0))
+
+
+def _count_block(setting: Setting, weight: int, first: int, count: int) -> _Tally:
+    from simkernels.floors.patterns import fill_patterns
+
+    simulator = cached_simulator(setting.code, setting.channel, setting.decoder, 0)
+    started = time.thread_time()
+    failures, wrong_codewords, example = 0, 0, tuple[int, ...]()
+    for start in range(first, first + count, _PATTERNS_PER_CALL):
+        patterns = np.empty((min(_PATTERNS_PER_CALL, first + count - start), weight), np.int32)
+        fill_patterns(pattern_at(start, weight, setting.code.n), patterns)
+        outcomes = simulator.run_patterns(patterns)
+        failing = np.flatnonzero(outcomes.bit_errors)
+        failures += len(failing)
+        wrong_codewords += int(outcomes.satisfied[failing].sum())
+        if len(failing) and not example:
+            example = tuple(patterns[failing[0]].tolist())
+    return _Tally(count, failures, wrong_codewords, example, time.thread_time() - started)

@@ -1,0 +1,201 @@
+"""`estimate_floor`: error rates far below the reach of plain simulation."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from simcore.errors import InputError, real_number
+from simcore.floor.failures import Cause
+from simcore.floor.options import check_effort
+from simcore.floor.record import Plan, Record, Repeat
+from simcore.floor.repeats import make_plan, run_repeat
+from simcore.floor.verdict import FEWEST_REPEATS, Rate, Verdict, causes, judge
+from simcore.run.driver import RunOptions, check_point_count
+from simcore.run.engine import Engine
+from simcore.run.engines import open_engine
+from simcore.run.settings import make_settings
+from simcore.run.stopping import Stop
+from simcore.run.values import count, duration
+from simcore.store.estimates import FloorEstimate
+from simcore.store.reading import PathLike
+from simcore.store.result_file import ResultFile
+from simcore.store.results import Results
+from simcore.store.setting import Setting
+
+METHOD = "splitting+sets"
+# Raise it with any change that alters a repeat, so that stored estimates are not continued by another method.
+VERSION = 1
+MAX_BITS = 2**18
+# Stopping on a small spread favours samples that have not yet met a heavy repeat, so it is not allowed early.
+FEWEST_REPEATS_TO_STOP = 16
+_REPEATS_WITHOUT_A_LIMIT = 1000
+_PLAN = -1  # in place of a repeat's index
+
+
+@dataclass(frozen=True)
+class Goal:
+    precision: float
+    max_repeats: int | None
+    effort: float
+
+    def reached(self, verdict: Verdict, repeats: int) -> str | None:
+        if repeats >= FEWEST_REPEATS_TO_STOP and verdict.fer.value <= verdict.fer.low * (1 + self.precision):
+            return "precision"
+        return "max_repeats" if self.max_repeats is not None and repeats >= self.max_repeats else None
+
+
+def estimate_floor(
+    code: Any,
+    *,
+    channel: str = "hard",
+    ebn0: object = None,
+    p: object = None,
+    zeta: object = None,
+    decoder: str = "adaptive",
+    iterations: int = 50,
+    votes: int | None = None,
+    schedule: object = None,
+    rate: float | None = None,
+    label: str = "",
+    precision: float = 0.1,
+    max_repeats: float | str | None = None,
+    max_time: float | str | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: object = None,
+    out: PathLike | None = None,
+    progress: Callable[[Sequence[FloorEstimate]], None] | None = None,
+) -> Results:
+    """Estimate FER and BER at each noise level. They are in the result's `estimates`: look at each one's `status`.
+
+    A point ends when its FER's 95% interval is within the factor 1 + `precision`, or after `max_repeats` (1000 if
+    there is no `max_time` either). `effort` scales the search for trapping sets. The other options are `simulate`'s.
+    """
+    stop = Stop(duration("max_time", max_time))
+    if not 0 < real_number("precision", precision) < math.inf:
+        raise InputError(f"precision must be a positive fraction such as 0.1, not {precision}")
+    unlimited = max_repeats is None and max_time is None
+    most = _REPEATS_WITHOUT_A_LIMIT if unlimited else count("max_repeats", max_repeats)
+    if most is not None and most < FEWEST_REPEATS:
+        raise InputError(f"max_repeats must be at least {FEWEST_REPEATS}, the fewest that give an interval, not {most}")
+    goal = Goal(float(precision), most, check_effort(effort))
+    seed = RunOptions(seed, workers, scheduler, progress=progress).seed  # type: ignore[arg-type]
+    rule = {"decoder": decoder, "iterations": iterations, "votes": votes, "schedule": schedule}
+    noise = {"channel": channel, "ebn0": ebn0, "p": p, "zeta": zeta, "rate": rate}
+    settings = make_settings(code, label=label, stop=stop, **rule | noise)  # type: ignore[arg-type]
+    check_point_count(len(settings))
+    if settings[0].code.n > MAX_BITS:
+        raise InputError(f"floor estimates take codes of up to {MAX_BITS} bits, not {settings[0].code.n}")
+
+    with stop, ResultFile(out) as file:
+        jobs = [_Job(setting, seed, goal, file.results) for setting in settings]
+        if not all(job.stopped_by for job in jobs):
+            with open_engine(workers, scheduler) as engine:
+                _run(engine, stop, file, jobs, progress)
+        results = Results(estimates=[job.estimate(stop.reason) for job in jobs])
+        for estimate in results.estimates:
+            if estimate.state:
+                file.put(estimate)
+    stop.raise_if_interrupted(results)
+    return results
+
+
+def causes_of(estimate: FloorEstimate) -> list[Cause]:
+    """The kinds and classes of failure behind an estimate, ranked by their share of it in a small sample."""
+    return causes(_record_of(estimate)) if estimate.state else []
+
+
+def _record_of(estimate: FloorEstimate) -> Record:
+    return Record.from_state(estimate.state, estimate.cpu_seconds, estimate.setting.code.n)
+
+
+class _Job:
+    """One point. Repeats count in the order of their index, so the result does not depend on the workers."""
+
+    def __init__(self, setting: Setting, seed: int, goal: Goal, stored: Results) -> None:
+        self.setting, self.seed, self.goal = setting, seed, goal
+        earlier = stored.find_estimate(setting, METHOD, seed, VERSION)
+        self.record = _record_of(earlier) if earlier else None
+        if self.record and self.record.plan.effort != goal.effort:
+            raise InputError(
+                f"the stored estimate at {setting.noise_text} used effort {self.record.plan.effort:g}: "
+                "continue it with that effort, or start anew with another seed or file"
+            )
+        self.submitted = len(self.record.sums) if self.record else _PLAN
+        self._early: dict[int, Repeat] = {}
+        self._handles: list[object] = []
+        self._judge()
+
+    @property
+    def has_work(self) -> bool:
+        if self.record is None:
+            return self.submitted == _PLAN
+        return not self.stopped_by and self.submitted < (self.goal.max_repeats or math.inf)
+
+    def submit_next(self, engine: Engine) -> tuple["_Job", int]:
+        tag = self, self.submitted
+        if self.record is None:
+            engine.submit(tag, make_plan, self.setting, self.seed, self.goal.effort)
+        else:
+            self._handles = self._handles or [engine.share(self.setting), self.seed, engine.share(self.record.plan)]
+            engine.submit(tag, run_repeat, *self._handles, self.submitted)
+        self.submitted += 1
+        return tag
+
+    def take(self, index: int, result: Plan | Repeat) -> None:
+        if isinstance(result, Plan):
+            self.record = Record(result, result.cpu_seconds)
+        else:
+            self._early[index] = result
+        while self.record and not self.stopped_by and len(self.record.sums) in self._early:
+            self.record.add(self._early.pop(len(self.record.sums)))
+            self._judge()
+
+    def estimate(self, unfinished: str | None = None) -> FloorEstimate:
+        record, verdict = self.record, self._verdict
+        return FloorEstimate(
+            self.setting,
+            METHOD,
+            self.seed,
+            len(record.sums) if record else 0,
+            record.cpu_seconds if record else 0.0,
+            *verdict.fer,
+            *verdict.ber,
+            note=verdict.note,
+            stopped_by=self.stopped_by or unfinished or "unfinished",
+            version=VERSION,
+            state=record.to_state() if record else {},
+        )
+
+    def _judge(self) -> None:
+        unplanned = Verdict(Rate(), Rate(), "no estimate: no repeat is done; allow more time")
+        self._verdict = judge(self.record) if self.record else unplanned
+        self.stopped_by = self.goal.reached(self._verdict, len(self.record.sums) if self.record else 0)
+
+
+def _run(
+    engine: Engine,
+    stop: Stop,
+    file: ResultFile,
+    jobs: list[_Job],
+    progress: Callable[[Sequence[FloorEstimate]], None] | None,
+) -> None:
+    running: set[tuple[_Job, int]] = set()
+    latest = {job: job.estimate() for job in jobs}
+    while not stop.reason and not all(job.stopped_by for job in jobs):
+        while len(running) < max(engine.capacity, 1) and (ready := [job for job in jobs if job.has_work]):
+            # Points first get enough repeats for an interval one after the other, in case time is short.
+            running.add(min(ready, key=lambda job: max(job.submitted, FEWEST_REPEATS - 1)).submit_next(engine))
+        for (job, index), result in engine.collect():
+            running.discard((job, index))
+            job.take(index, result)
+            latest[job] = job.estimate()
+            file.put(latest[job])
+        for tag in [tag for tag in running if tag[0].stopped_by]:
+            engine.cancel(tag)
+            running.remove(tag)
+        file.save_if_due()
+        if progress:
+            progress(list(latest.values()))

@@ -1,0 +1,129 @@
+"""`replay_frame`: make a frame of a run again, and follow its decoding iteration by iteration."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from simcore.decoding.reference import DecodedFrame, ReferenceDecoder
+from simcore.errors import InputError, whole_number
+from simcore.floor.captured import check_remade, choose_points, simulator_of, with_failures
+from simcore.floor.failures import Failure, examine, failure_row
+from simcore.floor.options import one_setting
+from simcore.store.points import Point
+from simcore.store.reading import PathLike
+from simcore.store.results import Results
+from simcore.store.setting import Setting
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`setting` has the decoder of the replay, and `failure` is None if that decoder corrects the frame."""
+
+    point: int
+    setting: Setting
+    seed: int
+    frame: int
+    llrs: np.ndarray
+    decoded: DecodedFrame
+    failure: Failure | None
+
+    def trace(self) -> list[dict[str, Any]]:
+        """Per iteration: the u and D that went in, and the wrong messages and decisions that came out."""
+        return [
+            {
+                "iteration": iteration,
+                "unsatisfied": step.unsatisfied,
+                "reliability": step.reliability,
+                "wrong_messages": int(step.messages.sum()),
+                "bit_errors": int(step.decisions.sum()),
+                "wrong_bits": np.flatnonzero(step.decisions).tolist(),
+            }
+            for iteration, step in enumerate(self.decoded.trace, 1)
+        ]
+
+    def row(self) -> dict[str, Any]:
+        setting = self.setting
+        return {
+            "point": self.point,
+            "ebn0_db": setting.ebn0_db,
+            "p": setting.channel.p,
+            "seed": self.seed,
+            "frame": self.frame,
+            "decoder": setting.decoder.rule,
+            "channel_errors": np.flatnonzero(np.signbit(self.llrs)).tolist(),
+            "iterations": self.decoded.iterations,
+            "bit_errors": int(self.decoded.bits.sum()),
+            "failure": self.failure and failure_row(self.failure),
+            "trace": self.trace(),
+        }
+
+
+def replay_frame(
+    source: Results | PathLike,
+    *,
+    point: int | None = None,
+    ebn0: float | None = None,
+    p: float | None = None,
+    frame: int | None = None,
+    seed: int | None = None,
+    decoder: str | None = None,
+    iterations: int | None = None,
+    votes: int | None = None,
+    schedule: object = None,
+) -> Replay:
+    """Replay `frame`, by default the lightest failure at the least noisy point that has one.
+
+    `point` (from 1), `ebn0` or `p` chooses the point. `decoder`, `iterations`, `votes` and `schedule` replace the run's.
+    """
+    frame = None if frame is None else whole_number("frame", frame, maximum=2**62)
+    seed = None if seed is None else whole_number("seed", seed)
+    points = choose_points(source, point, ebn0, p)
+    if frame is None:
+        points = with_failures(points)
+    elif len(points) > 1:
+        raise InputError(f"each of the {len(points)} points has a frame {frame}: choose one by point, ebn0 or p")
+    number, chosen = min(points.items(), key=lambda item: item[1].setting.channel.sigma)
+    seed, frame, stored = _choose_frame(chosen, seed, frame)
+    setting = _with_decoder(chosen.setting, decoder, iterations, votes, schedule)
+
+    original = simulator_of(chosen.setting, seed)
+    if stored is not None:
+        check_remade(frame, stored, int(original.run(frame, 1).bit_errors[0]))
+    llrs = original.received(frame, 1)[0]
+    decoded = ReferenceDecoder(setting.code, setting.decoder).decode(llrs, trace=True)
+    return Replay(number, setting, seed, frame, llrs, decoded, examine(setting, simulator_of(setting, seed), llrs))
+
+
+def _choose_frame(point: Point, seed: int | None, frame: int | None) -> tuple[int, int, int | None]:
+    """The seed, the frame, and its bit errors if it was captured."""
+    if seed is not None and seed not in point.seeds:
+        raise InputError(f"this point has no seed {seed}; it has {', '.join(map(str, sorted(point.seeds)[:20]))}")
+    for failure in point.failures():
+        if seed in (None, failure[0]) and frame in (None, failure[1]):
+            return failure
+    if frame is None:
+        raise InputError(f"no frame of seed {seed} failed at this point")
+    return min(point.seeds) if seed is None else seed, frame, None
+
+
+def _with_decoder(
+    setting: Setting, rule: str | None, iterations: int | None, votes: int | None, schedule: object
+) -> Setting:
+    old = setting.decoder
+    if rule in (None, old.rule):
+        votes, schedule = old.votes if votes is None else votes, old.schedule if schedule is None else schedule
+    noise = {"p": setting.channel.p} if setting.axis == "p" else {"ebn0": setting.ebn0_db, "rate": setting.rate}
+    other = one_setting(
+        setting.code,
+        channel=setting.channel.kind,
+        zeta=setting.channel.zeta,
+        decoder=old.rule if rule is None else rule,
+        iterations=old.iterations if iterations is None else iterations,
+        votes=votes,
+        schedule=schedule,
+        **noise,
+    )
+    if other.decoder == old:
+        return setting
+    return replace(setting, decoder=other.decoder, schedule_source=other.schedule_source, label="")

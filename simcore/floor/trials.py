@@ -1,0 +1,47 @@
+"""Try trapping sets on the real decoder: errors of typical strength, in an otherwise clean word."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.decoding.simulator import Simulator
+
+_FRAMES_PER_CALL = 2**16
+
+
+class Trial(NamedTuple):
+    """`fails[set]`: errors on all its bits defeat the decoder. `patterns` [pattern, error] are failing subsets."""
+
+    fails: np.ndarray
+    patterns: np.ndarray
+
+
+def try_sets(simulator: Simulator, sets: np.ndarray, wrong_llr: float) -> Trial:
+    """Try every set whole. As many as time allows are also searched for their smallest failing subsets."""
+    size = sets.shape[1]
+    fails = _fail(simulator, sets, wrong_llr)
+    frames = min(2 * 10**9 // simulator.code.edges, 400_000)
+    unresolved = np.arange(len(sets))[: max(frames >> size, 1)]
+    whole = fails.copy()
+    patterns = []
+    for weight in range(1, size):
+        subsets = sets[unresolved][:, list(combinations(range(size), weight))]  # [set, subset, error]
+        failing = _fail(simulator, subsets.reshape(-1, weight), wrong_llr).reshape(subsets.shape[:2])
+        patterns.append(padded(subsets[failing], size))
+        whole[unresolved[failing.any(axis=1)]] = False
+        unresolved = unresolved[~failing.any(axis=1)]
+    return Trial(fails, np.concatenate([*patterns, sets[whole]]))
+
+
+def padded(rows: np.ndarray, width: int) -> np.ndarray:
+    return np.pad(rows, ((0, 0), (0, width - rows.shape[1])), constant_values=-1)
+
+
+def _fail(simulator: Simulator, patterns: np.ndarray, wrong_llr: float) -> np.ndarray:
+    fails = np.zeros(len(patterns), bool)
+    for first in range(0, len(patterns), _FRAMES_PER_CALL):
+        some = patterns[first : first + _FRAMES_PER_CALL]
+        outcomes = simulator.run(0, len(some), forced=(some, np.full(some.shape, wrong_llr)), background="clean")
+        fails[first : first + len(some)] = outcomes.bit_errors > 0
+    return fails
