@@ -7,7 +7,7 @@ from scipy import sparse
 
 from simcore.codes.code import Code
 
-_MAX_COUNTING_STEPS = 10**9
+_MAX_COUNTING_STEPS = 3 * 10**8  # a few seconds
 
 
 class Cycle(NamedTuple):

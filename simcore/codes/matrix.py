@@ -45,7 +45,7 @@ def from_entries(
 
 def expand_pointers(pointers: np.ndarray, entries: int) -> np.ndarray:
     """The row of each entry of a CSR matrix, or the column for CSC. SciPy trusts pointers, so they are checked here."""
-    lengths = np.diff(pointers.astype(np.int64))
+    lengths: np.ndarray = np.diff(pointers.astype(np.int64))
     if len(pointers) == 0 or pointers[0] != 0 or pointers[-1] != entries or (lengths < 0).any():
         raise InputError("the sparse matrix is damaged: its index pointers do not match its entries")
     return np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
@@ -62,7 +62,7 @@ def canonical(matrix: Any) -> sparse.csr_matrix:
         raise InputError(f"a parity-check matrix has two dimensions, not {matrix.ndim}")
     check_size(*matrix.shape)
     if not sparse.issparse(matrix):
-        check_size(*matrix.shape, np.count_nonzero(matrix))
+        check_size(len(matrix), matrix.shape[1], int(np.count_nonzero(matrix)))
         rows, columns = np.nonzero(matrix)
         return from_entries(rows, columns, matrix[rows, columns], matrix.shape)
     if matrix.format in ("csr", "csc"):

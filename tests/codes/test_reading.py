@@ -4,12 +4,16 @@ import hashlib
 import json
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.io
+from scipy import sparse
 
 from simcore.codes import load_code
+from simcore.codes.cycles import girth
+from simcore.codes.formats.matlab import matlab_arrays
 from simcore.errors import InputError
 from tests.codes.samples import FILES, SHIFTS, SIZE, TEXTS, H, alist, holds, lifted, lines, load_content, saved
 
@@ -35,6 +39,7 @@ SAVED_AS = {
     "title in a code page": lambda text: f"Prüfmatrix [Entwurf], n = 42\n-----\n{text}".encode("cp1252"),
     "comments": lambda text: "# 1 2 3\n" + text.replace("\n", " % 4 5\n"),
     "empty rows": lambda text: "\n" + text.replace("\n", "\n\n,,\n"),
+    "markdown": lambda text: f"```text\n{text}\n```\n",
     "tabs": lambda text: text.replace(" ", "\t"),
     "semicolons": lambda text: "sep=;\n" + text.replace(" ", ";"),
     "comma and space": lambda text: text.replace(" ", ", "),
@@ -133,13 +138,37 @@ def test_a_variable_is_chosen_by_name(tmp_path):
         load_code(f"{path}:hy")
 
 
+def test_files_that_matlab_wrote_are_parsed_as_scipy_parses_them():
+    folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
+    paths = [*folder.glob("test[sm][pa][at]r*_[5-7]*.mat"), *folder.glob("logical_sparse.mat")]
+    if not paths:
+        pytest.skip("this SciPy is installed without its test data")
+    for path in paths:
+        ((name, ours),) = matlab_arrays(path.read_bytes()).items()
+        theirs = scipy.io.loadmat(path, spmatrix=False)[name]
+        assert np.array_equal(*(array.toarray() if sparse.issparse(array) else array for array in (ours, theirs))), path
+
+
+def test_a_5g_base_graph_takes_the_shifts_of_its_block_size(tmp_path):
+    places = [(row, row + step) for row in range(42) for step in (0, 2, 5, 10, 7)[: 4 + (row < 29)]]
+    base, rows = np.full((42, 52), -1), [range(8)]
+    for row, column in places:
+        shifts = [7 * row + column * index for index in range(8)]
+        base[row, column] = shifts[1] % 6  # 6 = 3 * 2 is in the second set
+        rows.append([*[row] * (column == row), column, *shifts])
+    code, said = load_content(tmp_path, lines(rows), lift=6)
+    assert holds(code, lifted(base, 6))
+    assert "--punctured 0-11" in said
+    for content, lift, cause in ((rows, 17, "give --lift"), (rows[:-1], 6, "not a whole")):
+        with pytest.raises(InputError, match=cause):
+            load_content(tmp_path, lines(content), lift=lift)
+
+
 def edges_sha256(code):
     return hashlib.sha256(lines(zip(*code.H.nonzero(), strict=True)).encode()).hexdigest()
 
 
 def test_the_corpus_meets_its_manifest(corpus):
-    from simcore.codes.cycles import girth
-
     for entry in json.loads((corpus / "manifest.json").read_text()):
         lift = int(entry["options"][1]) if "options" in entry else None
         if entry["format"] == "shift-table-csv":

@@ -77,6 +77,7 @@ REFUSED = [
     ("1 0 1\n0 2 1\n1 1 0\n", "line 2: 2 is neither 0 nor 1"),
     ("1 0 1 1\n0 1 1 0\n1 1 0", "line 3: .*truncated"),
     ("1 x 1 1\n0 1 1 0\n1 1 0 1\n", "line 1: 'x' is not a number"),
+    ("#REF!,0,1\n0,1,1\n1,1,0\n", "line 1: #REF! is a spreadsheet's error"),
     ("1,,1,1\n,1,1,1\n1,1,,1\n", "line 2: empty cells"),
     ("1 0 1; 0 1 1\n", "single line"),
     ("[[1, 0, 1],\n [0, 1, 1]", "brackets do not match"),

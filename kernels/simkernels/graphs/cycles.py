@@ -47,7 +47,7 @@ def shortest_cycle(start: np.ndarray, links: np.ndarray, checks: int) -> np.ndar
                     continue
                 if reached_from[other] == root:
                     # The two paths may share a stem, but then a shorter cycle exists and will replace this one.
-                    half = depth[other]
+                    half = int(depth[other])
                     length, one, two = 2 * half, other, node
                     for step in range(half, 0, -1):
                         cycle[step], cycle[(length - step + 1) % length] = one, two
@@ -61,7 +61,7 @@ def shortest_cycle(start: np.ndarray, links: np.ndarray, checks: int) -> np.ndar
 
 @jit
 def count_cycles(start: np.ndarray, links: np.ndarray, checks: int, length: int, max_steps: int) -> int:
-    """The number of cycles of a length from 4 up to the girth plus 2, or -1 if that takes more than `max_steps`.
+    """The number of cycles of a length from 4 up to the girth plus 2, or -1 if `max_steps` look too few for that.
 
     Seen from its lowest check, such a cycle is two paths that meet, and that differ in their first and last edges.
     No two paths with the same first edge share a link, as they would close a cycle below the girth.
@@ -74,6 +74,7 @@ def count_cycles(start: np.ndarray, links: np.ndarray, checks: int, length: int,
     cycles = steps = 0
     for root in range(checks):
         path[0] = root
+        allowed = max_steps * min(1.0, 0.1 + 3 * root / checks)  # give up early when the pace is hopeless
         for branch in range(start[root], start[root + 1]):
             path[1], next_link[1], depth, found = links[branch], start[links[branch]], 1, 0
             while depth:
@@ -85,7 +86,7 @@ def count_cycles(start: np.ndarray, links: np.ndarray, checks: int, length: int,
                         found += (links[link] > root) & (links[link] != before)
                     steps += start[node + 1] - start[node]
                     depth -= 1
-                    if steps > max_steps or found > len(links) // 2:  # the second only if the length is too great
+                    if steps > allowed or found > len(links) // 2:  # the second only if the length is too great
                         return -1
                 elif link == start[node + 1]:
                     depth -= 1

@@ -55,7 +55,7 @@ def triangulate(
                     below[pushes], stacked[pushes] = top[weight[other]], other
                     top[weight[other]] = pushes
                     pushes += 1
-                    lightest = min(lightest, weight[other])
+                    lightest = min(lightest, int(weight[other]))
     return pivot_rows[:pivots], pivot_columns[:pivots], aside[:gap]
 
 

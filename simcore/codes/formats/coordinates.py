@@ -43,7 +43,7 @@ def _read_array(body: Table, shape: tuple[int, int]) -> sparse.csr_matrix:
 
 def read_matrix_market(text: str, banner: re.Match[str]) -> Reading:
     line = text.count("\n", 0, banner.start()) + 1
-    kind = re.findall(r"[a-z-]+", banner[0].lower())[2:]
+    kind = re.findall(r"[a-z-]+", banner[0].lower())[2:5]
     if "complex" in kind or re.search(r"(?i)%[ \t]*field:[ \t]*GF\((?!2\))", text):
         raise error_at(line, "the entries are complex or from a larger field, so the matrix is not binary")
     if len(kind) != 3 or f"{kind[0]} {kind[2]}" not in ("coordinate general", "coordinate symmetric", "array general"):

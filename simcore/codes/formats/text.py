@@ -27,6 +27,7 @@ _LOOKALIKES = {
 }
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _LETTER = re.compile(r"[^\W\d_]")
+_FAILED_CELL = re.compile(r"#(?:N/A\b|NAME\?|[A-Z/0]{3,6}!)")
 _TO_SPACES = str.maketrans(dict.fromkeys(",;|&\t\f\v\"'", " "))
 _CHUNK = 2**20  # characters parsed at a time, which bounds the temporary memory
 _MAX_TITLE_LINES = 100
@@ -114,7 +115,7 @@ class Table:
 
 def _without_brackets(text: str) -> str:
     """Put each row of `H = [1 0; 0 1]`, or of nested lists as Python, NumPy and C print them, on its own line."""
-    found = re.search(r"^(?:[^\n=]{0,80}=)?[ \t]*(?:[\w.]{1,20}\()?([\[{])(?=[\s\[{]*[-0-9])", text, re.MULTILINE)
+    found = re.search(r"^(?:[^\n=]{0,80}=)?[ \t]*(?:[\w.]{1,20}\()?([\[{])(?=[\s\[{]{0,99}[-0-9])", text, re.MULTILINE)
     end = max(text.rfind("]"), text.rfind("}"))
     if not found or (end > found.end() and re.search(r"\n[ \t]*[-0-9]", text[end:])):  # brackets in a title
         return text
@@ -232,8 +233,10 @@ def _split_numbers(text: str) -> list[np.ndarray]:
 def parse_table(text: str) -> Table:
     """Drop comments, titles and empty lines, and take any of the usual separators and spellings of a number."""
     ends_mid_line = not text.rstrip(" \t").endswith("\n")
-    if any(mark in text for mark in "#%/"):
-        text = re.sub(r"(?:[#%]|//)[^\n]*", "", text)
+    if failed := _FAILED_CELL.search(text):  # it would pass for a comment
+        raise error_at(text.count("\n", 0, failed.start()) + 1, f"{failed[0]} is a spreadsheet's error, not a number")
+    if any(mark in text for mark in "#%/`"):
+        text = re.sub(r"(?:[#%]|//|```)[^\n]*", "", text)
     if re.search("[lLuU]", text):
         text = re.sub(r"(?i)\bfalse\b", "0", re.sub(r"(?i)\btrue\b", "1", text))
     if "[" in text or "{" in text:
