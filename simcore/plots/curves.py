@@ -22,9 +22,10 @@ if TYPE_CHECKING:
 _TITLES = {"ber": "Bit error rate", "fer": "Frame error rate"}
 _GREY = "0.35"
 _HOLLOW = {"markerfacecolor": "white", "markersize": 6}
+_BAR_AND_ARROW = [(0, 0), (-4, 0), (4, 0), (0, 0), (0, -10), (-2.5, -6.5), (0, -10), (2.5, -6.5), (0, -10), (0, 0)]
 # Each kind of mark has one look, which the legend explains in grey.
 _STYLES: dict[str, dict[str, Any]] = {
-    "no errors: upper bound": {"marker": r"$\downarrow$", "linestyle": "none", "markersize": 10},
+    "no errors: upper bound": {"marker": _BAR_AND_ARROW, "linestyle": "none", "markersize": 16, "fillstyle": "none"},
     "rare-event estimate": {"marker": "o", "linestyle": (0, (4, 2)), "linewidth": 1.2, **_HOLLOW},
     "estimate: lower bound": {"marker": "^", "linestyle": "none", **_HOLLOW},
     "threshold": {"linestyle": ":", "linewidth": 1.3},

@@ -18,6 +18,9 @@ CONNECT_SECONDS = 10
 ROLL_CALL_SECONDS = 0.5
 # One task runs on each of a worker's threads while the next one travels.
 _TASKS_PER_THREAD = 2
+# Dask unpickles a task's function on the scheduler, and a worker that cannot import it falls silent. Imported by the
+# task itself, simcore is not needed on the scheduler, and its absence on a worker is an ordinary error.
+_EXECUTE = f"__import__('importlib').import_module('{worker.__name__}').execute(request, version)"
 
 
 class _DaskWorker(Connection):
@@ -31,7 +34,8 @@ class _DaskWorker(Connection):
         done = threading.Event()
         try:
             key = f"simcore-{uuid.uuid4().hex}"
-            future = self.client.submit(worker.execute, request, algorithm_version, key=key, workers=[self.address])
+            names = {"request": request, "version": algorithm_version}
+            future = self.client.submit(eval, _EXECUTE, names, key=key, workers=[self.address])
             future.add_done_callback(lambda _: done.set())
             # A task pinned to a worker that has left would wait for ever, and so would fetching its result.
             while not self.lost:
@@ -89,7 +93,7 @@ class DaskEngine(Engine):
     def _enrol(self, member: _DaskWorker) -> None:
         try:
             member.call(worker.encode(worker.prepare))
-        except WorkerLost:
+        except WorkerLost:  # if it is still there, the next roll call tries again
             member.lost = True
         except (worker.Unsuitable, ImportError) as reason:
             member.refusal = f"the Dask worker {member.address} is refused: {reason}"

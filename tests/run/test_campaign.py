@@ -69,14 +69,16 @@ def test_lists_cross_and_options_go_where_they_apply(tmp_path):
     found = requests(
         tmp_path,
         'code = "tanner155"\nebn0 = 3\nzeta = 2\n[[curve]]\nlabel = "x"\np = 0.1\n'
-        'decoder = ["gallager-b", "adaptive"]\nvotes = 1\niterations = [5, 9]',
+        'decoder = ["gallager-b", "adaptive"]\nvotes = 1\niterations = [5, 9]\n[[curve]]\nchannel = "bsqc"',
     )
     assert [(setting.label, setting.decoder.votes, setting.axis) for setting, _ in found] == [
         ("x, gallager-b, 5", 1, "p"),
         ("x, gallager-b, 9", 1, "p"),
         ("x, adaptive, 5", None, "p"),
         ("x, adaptive, 9", None, "p"),
+        ("", None, "ebn0"),
     ]
+    assert found[-1][0].channel.zeta == 2
 
 
 def test_a_point_in_two_curves_runs_once_to_the_higher_limit(tmp_path):

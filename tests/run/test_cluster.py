@@ -29,9 +29,9 @@ def client(tmp_path, start_python, wait_until):
 
 @pytest.fixture
 def start_worker(client, start_python, tmp_path):
-    def start(threads=1):
+    def start(threads=1, **process):
         options = ("--nthreads", threads, "--no-nanny", "--local-directory", tmp_path)
-        return start_python("-m", "dask", "worker", client.scheduler.address, *LOOPBACK, *options, **QUIET)
+        return start_python("-m", "dask", "worker", client.scheduler.address, *LOOPBACK, *options, **QUIET, **process)
 
     return start
 
@@ -79,6 +79,13 @@ def test_values_travel_once_and_other_algorithm_versions_are_refused(client, sta
     assert result.status == 1 and "Install the same simcore" in result.err
     with pytest.raises(InputError, match="the cluster decides"):
         simulate("tanner155", p=0.1, workers=2, scheduler=client)
+
+
+def test_a_worker_without_simcore_is_refused(client, start_worker, tmp_path):
+    (tmp_path / "simcore.py").write_text("raise ModuleNotFoundError('no simcore here')")
+    start_worker(cwd=tmp_path)
+    with pytest.raises(SimcoreError, match="cannot load simcore"):
+        simulate("tanner155", p=0.1, max_time=120, scheduler=client)
 
 
 def test_a_cluster_without_workers_keeps_the_time_limit_and_a_lost_scheduler_is_an_error(client):
