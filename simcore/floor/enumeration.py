@@ -48,7 +48,7 @@ class Enumeration:
 
     @property
     def radius(self) -> int:
-        """Every pattern of this many errors or fewer is corrected. If no pattern failed, the true radius may be more."""
+        """Every pattern of this many errors or fewer is corrected. If none failed, the true radius may be more."""
         return next((count.weight - 1 for count in self.weights if count.failures), len(self.weights))
 
     def rows(self) -> list[dict[str, Any]]:

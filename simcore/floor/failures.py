@@ -10,7 +10,7 @@ from simcore.decoding.reference import DecodedFrame, ReferenceDecoder
 from simcore.decoding.simulator import Simulator
 from simcore.decoding.stall import final_cycle, has_stalled
 from simcore.floor.shrink import shrink, with_only
-from simcore.floor.subgraph import has_weak_cycle, odd_checks
+from simcore.floor.subgraph import has_weak_cycle, is_connected, odd_checks
 from simcore.store.setting import Setting
 
 KINDS = ("wrong codeword", "fixed point", "oscillation", "reliability stall", "no convergence")
@@ -19,10 +19,10 @@ _MOST_ERRORS_TO_SHRINK = 256
 
 _REMEDIES = {
     "wrong codeword": "no decoder avoids these: use a code of larger minimum distance, or an outer code",
-    "reliability stall": "the channel outvotes the checks: use the guarded decoder",
+    "reliability stall": "the channel outvotes the checks: use guarded, with enough iterations for its gain to grow",
     "weak cycle": "no rule corrects errors on a cycle of degree-2/3 bits: use a graph without such cycles",
     "trapping set": "use a graph without these sets, or an outer code that corrects their few bits",
-    "large": "these are waterfall failures, not a floor: lower the noise, or allow more iterations",
+    "no set": "no small set is to blame, as in the waterfall: lower the noise, or allow more iterations",
 }
 
 
@@ -45,7 +45,7 @@ class Failure:
 
     @property
     def label(self) -> str:
-        return f"({len(self.bits)},{self.b})" if self.bits else "large"
+        return f"({len(self.bits)},{self.b})" if self.bits else "none"
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Cause:
     @property
     def remedy(self) -> str:
         failure = self.example
-        shape = "weak cycle" if failure.weak_cycle else "trapping set" if failure.bits else "large"
+        shape = "weak cycle" if failure.weak_cycle else "trapping set" if failure.bits else "no set"
         return _REMEDIES.get(failure.kind, _REMEDIES[shape])
 
     def row(self) -> dict[str, object]:
@@ -91,9 +91,9 @@ def examine(setting: Setting, simulator: Simulator, llrs: np.ndarray) -> Failure
         return Failure(kind, bit_errors, channel_errors)
     core = shrink(simulator, llrs)
     bits = _trapped_bits(reference.decode(with_only(llrs, core), trace=True))
+    if not 0 < len(bits) <= LARGEST_SET and is_connected(code, core):
+        bits = core  # a knot of errors can set off an avalanche, and is then the structure to name
     if not 0 < len(bits) <= LARGEST_SET:
-        bits = core  # a few errors can set off an avalanche, and then they are the structure to name
-    if len(bits) > LARGEST_SET:
         return Failure(kind, bit_errors, channel_errors, tuple(core.tolist()))
     shape = tuple(bits.tolist()), odd_checks(code, bits), has_weak_cycle(code, bits)
     return Failure(kind, bit_errors, channel_errors, tuple(core.tolist()), *shape)

@@ -169,7 +169,7 @@ class SoftNoise(Noise):
 
     def __init__(self, code: Code, channel: Channel) -> None:
         super().__init__(code, channel)
-        self.knee, self.wrong_sign = -float(ndtri(self.tail)), channel.p
+        self.knee, self.wrong_sign = -float(ndtri(self.tail)), max(channel.p, 1e-300)
 
     def log_scale(self, tilt: float) -> float:
         return len(self.sent_bits) * math.log(1 - self.tail + self._tail_mass(tilt))

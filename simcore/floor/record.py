@@ -10,8 +10,10 @@ import numpy as np
 from simcore.errors import InputError
 from simcore.floor.failures import Failure
 
-# The parts of a repeat. Splitting's failures either hold a known pattern or do not; planting measures the former again.
-OFF_SETS, ON_SETS, PLANTED = range(3)
+# The parts of a repeat. Each route of splitting has two: the failures that hold no known pattern, and those that do.
+# Planting measures the latter once more.
+ROUTES = {"noise": (0, 1), "iterations": (2, 3)}
+PLANTED, PARTS = 4, 5
 # What each part sums.
 FER, BER, FAILURES = range(3)
 
@@ -47,7 +49,7 @@ class Record:
 
     plan: Plan
     cpu_seconds: float
-    sums: np.ndarray = field(default_factory=lambda: np.zeros((0, 3, 3)))
+    sums: np.ndarray = field(default_factory=lambda: np.zeros((0, PARTS, 3)))
     examples: list[Example] = field(default_factory=list)
 
     def add(self, repeat: Repeat) -> None:
@@ -72,7 +74,7 @@ class Record:
             inside = plan.patterns.ndim == 2 and np.all((plan.patterns >= -1) & (plan.patterns < bits))
             if not inside or plan.period < 1 or bits % plan.period:
                 raise ValueError("its patterns do not fit the code")
-            return cls(plan, cpu_seconds, np.array(state["sums"], float).reshape(-1, 3, 3), examples)
+            return cls(plan, cpu_seconds, np.array(state["sums"], float).reshape(-1, PARTS, 3), examples)
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"a stored floor estimate is damaged: {error}") from None
 

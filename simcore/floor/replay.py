@@ -74,7 +74,7 @@ def replay_frame(
 ) -> Replay:
     """Replay `frame`, by default the lightest failure at the least noisy point that has one.
 
-    `point` (from 1), `ebn0` or `p` chooses the point. `decoder`, `iterations`, `votes` and `schedule` replace the run's.
+    `point` (from 1), `ebn0` or `p` chooses the point. The options from `decoder` on replace the run's.
     """
     frame = None if frame is None else whole_number("frame", frame, maximum=2**62)
     seed = None if seed is None else whole_number("seed", seed)

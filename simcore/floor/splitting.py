@@ -1,42 +1,23 @@
-"""Multilevel splitting on the noise level (population annealing).
+"""Multilevel splitting, by two routes from common events to failures on the real channel.
 
-Failing frames are collected under a tilt at which they are common. The tilt then falls to 0 in small steps. Each step
-reweights the frames, clones the likely ones in place of the unlikely, and moves each at random, keeping the move only
-if the real decoder still fails. The final weights sum to an estimate of the FER that assumes nothing about the
-failures' shape. It can miss a kind of failure that is rare at the start and that no chain of moves leads to.
+Either route's final weights sum to an estimate of the FER that assumes nothing about the failures' shape. Either can
+also miss a kind of failure that its path passes far from, which is why there are two.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from simcore.codes import Code
-from simcore.decoding.simulator import Simulator
-from simcore.floor.noise import Frames, Noise
+from simcore.floor.noise import Frames
+from simcore.floor.walk import FAILED, Population, Walk
 
 STARTING_FER = 1 / 200
-_TARGET_ACCEPTANCE = 0.35
-_PACE = 1.0  # standard deviations of the energy that the tilt may travel while each bit is renewed once
-_SLOWEST_RENEWAL = 0.004
-_FEWEST_STEPS = 50
-_REDRAWS_PER_NUDGE = 3
-_VALUES_PER_CALL = 2**23
-
-
-class Start(NamedTuple):
-    """The first tilt, and how many frames to draw under it."""
-
-    tilt: float
-    draws: int
-
-
-class Population(NamedTuple):
-    """Failing frames of the untilted channel. Frame i stands for the probability `weights[i]`."""
-
-    frames: Frames
-    weights: np.ndarray
-    bit_errors: np.ndarray
+_SLOWEST_RENEWAL = 0.008
+_FEWEST_COOLING_STEPS = 50
+_LEVEL_SHARE = 1 / 8
+_SETTLING_STEPS, _COUNTING_STEPS = 10, 30
+_FEWER_ERRORS = 3.0
 
 
 def population_size(code: Code) -> int:
@@ -44,14 +25,14 @@ def population_size(code: Code) -> int:
     return 2 ** min(max(round(math.log2(4e6 / code.edges)), 7), 10)
 
 
-def find_start(noise: Noise, simulator: Simulator, size: int, rng: np.random.Generator) -> Start:
-    """Bisect for the lowest tilt at which about one frame in 200 fails; 0 if the channel itself fails that often."""
-    low, high, high_rate = 0.0, noise.steepest_tilt, STARTING_FER
+def find_start(walk: Walk, size: int) -> tuple[float, int]:
+    """The lowest tilt at which about one frame in 200 fails, and the number of draws that gives `size` failures."""
+    low, high, high_rate = 0.0, walk.noise.steepest_tilt, STARTING_FER
     for attempt in range(16):
         tilt = (low + high) / 2 if attempt else 0.0
         drawn, failed = 0, 0
         while drawn < 12 / STARTING_FER and failed < 24:
-            failed += len(_draw_failures(noise, simulator, tilt, size, rng)[0])
+            failed += len(walk.draw(size, tilt, FAILED).frames)
             drawn += size
         rate = failed / drawn
         if rate < STARTING_FER / 1.5:
@@ -60,57 +41,62 @@ def find_start(noise: Noise, simulator: Simulator, size: int, rng: np.random.Gen
         high, high_rate = tilt, rate
         if tilt == 0 or rate < 1.5 * STARTING_FER:
             break
-    return Start(high, math.ceil(size / high_rate))
+    return high, math.ceil(size / high_rate)
 
 
-def anneal(noise: Noise, simulator: Simulator, start: Start, size: int, rng: np.random.Generator) -> Population:
-    frames, bit_errors = _draw_failures(noise, simulator, start.tilt, start.draws, rng)
-    if start.tilt == 0 or not len(frames):
-        return Population(frames, np.full(len(frames), 1 / start.draws), bit_errors)
-    log_weights = np.full(len(frames), -math.log(start.draws))
-    energy = noise.energy(frames)
-    tilt, steps, renewal = start.tilt, 0, 0.0
-    shares = {noise.redraw: 0.1, noise.nudge: 0.1}
-    while tilt > 0:
+def split_on_noise(walk: Walk, tilt: float, draws: int, size: int) -> Population:
+    """Collect failures under a tilt at which they are common, and carry them to the real channel."""
+    return _cool(walk, walk.draw(draws, tilt, FAILED), tilt, size)
+
+
+def split_on_iterations(walk: Walk, starting_tilt: float, size: int) -> Population:
+    """Stay clear of the waterfall, and select frames that take more and more iterations until they fail.
+
+    The noise is the real channel's, unless that has less than a third of the errors that `starting_tilt` gives.
+    """
+    noise = walk.noise
+    error_energy = max(math.log(2 * noise.tail / noise.wrong_sign), 0.5)
+    tilt = max(starting_tilt - math.log(_FEWER_ERRORS) / error_energy, 0.0)
+    population, level = walk.draw(size, tilt, 0), 0
+    while level < FAILED and len(population.frames):
+        population, level = _climb(walk, population.resampled(size, walk.rng), tilt, level)
+    return _cool(walk, population, tilt, size)
+
+
+def _cool(walk: Walk, population: Population, start: float, size: int) -> Population:
+    """Lower the tilt to 0 in small steps, reweighting and moving the failing frames at each (population annealing)."""
+    noise, tilt = walk.noise, start
+    while tilt > 0 and len(population.frames):
+        energy = noise.energy(population.frames)
+        # The mean energy may fall by one standard deviation in the time that the walk takes to renew every bit.
         deviation = max(noise.energy_deviation(tilt), float(energy.std()), 1e-9)
-        fall = min(_PACE * max(renewal, _SLOWEST_RENEWAL) / deviation, start.tilt / _FEWEST_STEPS, tilt)
-        log_weights += noise.log_scale(tilt) - noise.log_scale(tilt - fall) - fall * energy
+        fall = min(max(walk.renewal, _SLOWEST_RENEWAL) / deviation, start / _FEWEST_COOLING_STEPS, tilt)
+        population.log_weights[:] += noise.log_scale(tilt) - noise.log_scale(tilt - fall) - fall * energy
         tilt -= fall
-        weights = np.exp(log_weights - log_weights.max())
-        if len(frames) != size or weights.sum() ** 2 < 0.7 * size * (weights**2).sum():
-            kept = resample(weights, size, rng)
-            frames, bit_errors, energy = frames[kept], bit_errors[kept], energy[kept]
-            log_weights = np.full(size, log_weights.max() + math.log(weights.sum() / size))
-
-        steps += 1
-        move = noise.nudge if noise.can_nudge and steps % (_REDRAWS_PER_NUDGE + 1) == 0 else noise.redraw
-        tried = np.minimum(shares[move] * 2 ** rng.uniform(-1, 1, size), 0.9)
-        moved = move(frames, tilt, tried, rng)
-        outcome = noise.decode(simulator, moved).bit_errors
-        failing = outcome > 0
-        accepted = moved[failing]
-        frames[failing], bit_errors[failing], energy[failing] = accepted, outcome[failing], noise.energy(accepted)
-        shares[move] = min(max(shares[move] * math.exp(failing.mean() - _TARGET_ACCEPTANCE), 1e-4), 0.9)
-        if move == noise.redraw:
-            renewal += 0.2 * (float(tried @ failing) / size - renewal)
-    return Population(frames, np.exp(log_weights), bit_errors)
+        weights = np.exp(population.log_weights - population.log_weights.max())
+        if len(weights) != size or weights.sum() ** 2 < 0.7 * size * (weights**2).sum():
+            population = population.resampled(size, walk.rng)
+        walk.step(population, tilt, FAILED)
+    return population
 
 
-def resample(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Systematic resampling: `count` indices, each expected in proportion to its weight."""
-    cumulative = np.cumsum(weights / weights.max())
-    marks = (rng.random() + np.arange(count)) * (cumulative[-1] / count)
-    return np.minimum(np.searchsorted(cumulative, marks, side="right"), len(weights) - 1)
+def _climb(walk: Walk, population: Population, tilt: float, level: int) -> tuple[Population, int]:
+    """Walk among the frames that score `level` or more. Return a sample of the visits to a higher level, and that."""
+    size, seen = len(population.frames), []
+    for _ in range(_SETTLING_STEPS):
+        walk.step(population, tilt, level)
+        seen.append(population.scores.copy())
+    higher = min(max(int(np.quantile(seen, 1 - _LEVEL_SHARE, method="higher")), level + 1), FAILED)
 
-
-def _draw_failures(
-    noise: Noise, simulator: Simulator, tilt: float, draws: int, rng: np.random.Generator
-) -> tuple[Frames, np.ndarray]:
-    batch = min(max(_VALUES_PER_CALL // noise.code.n, 256), 2**14)
-    failures, bit_errors = [], []
-    for first in range(0, draws, batch):
-        frames = noise.draw(min(batch, draws - first), tilt, rng)
-        outcome = noise.decode(simulator, frames).bit_errors
-        failures.append(frames[outcome > 0])
-        bit_errors.append(outcome[outcome > 0])
-    return Frames.join(failures), np.concatenate(bit_errors)
+    # Keeping the visits with the smallest random keys samples them evenly in bounded memory.
+    frames, scores, keys, visits = population.frames[:0], population.scores[:0], np.empty(0), 0
+    for _ in range(_COUNTING_STEPS):
+        walk.step(population, tilt, level)
+        above = np.flatnonzero(population.scores >= higher)
+        visits += len(above)
+        keys = np.append(keys, walk.rng.random(len(above)))
+        kept = np.argsort(keys)[:size]
+        frames = Frames.join([frames, population.frames[above]])[kept]
+        scores, keys = np.append(scores, population.scores[above])[kept], keys[kept]
+    each = population.log_weights[0] + math.log(visits / _COUNTING_STEPS / len(keys)) if visits else 0.0
+    return Population(frames, scores, np.full(len(keys), each)), higher

@@ -14,15 +14,20 @@ def odd_checks(code: Code, bits: Sequence[int] | np.ndarray) -> int:
     return int((code.H @ member % 2).sum())
 
 
+def is_connected(code: Code, bits: Sequence[int] | np.ndarray) -> bool:
+    return _components_and_cycles(code, np.asarray(bits, np.intp))[0] == 1
+
+
 def has_weak_cycle(code: Code, bits: Sequence[int] | np.ndarray) -> bool:
     """Whether the set holds a cycle whose bits all have degree 2 or 3: the cycles of the paper's Theorem 3."""
-    from scipy import sparse
+    bits = np.asarray(bits, np.intp)
+    return _components_and_cycles(code, bits[code.variable_degrees[bits] <= 3])[1] > 0
+
+
+def _components_and_cycles(code: Code, bits: np.ndarray) -> tuple[int, int]:
     from scipy.sparse.csgraph import connected_components
 
-    bits = np.asarray(bits, np.intp)
-    part = code.H[:, bits[code.variable_degrees[bits] <= 3]]
-    if part.nnz == 0:
-        return False
-    graph = sparse.bmat([[None, part], [part.T, None]])
-    # A forest has exactly one edge fewer than nodes in each component.
-    return part.nnz > graph.shape[0] - connected_components(graph, directed=False)[0]
+    part = code.H[:, bits].astype(np.int64)
+    components = connected_components(part.T @ part, directed=False)[0]
+    nodes = len(bits) + np.count_nonzero(np.diff(part.indptr))
+    return int(components), int(part.nnz - nodes + components)

@@ -1,4 +1,8 @@
-"""From independent repeats to rates with intervals, or to the reason why there are none."""
+"""From independent repeats to rates with intervals, or to the reason why there are none.
+
+Every part of a repeat is right on average, but one that is blind to some kind of failure comes out too low nearly
+always, and with a small spread. So where two disagree the higher is believed, and the doubt is reported.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from simcore.floor.failures import Cause, rank_causes
-from simcore.floor.record import BER, FAILURES, FER, OFF_SETS, ON_SETS, PLANTED, Record
+from simcore.floor.record import BER, FAILURES, FER, PARTS, PLANTED, ROUTES, Record
 from simcore.store.intervals import TAIL
 
 FEWEST_REPEATS = 8
@@ -16,6 +20,8 @@ _FEWEST_PLANTED_FAILURES = 30
 # Sets that splitting cannot see make the result a lower bound once they carry this share of it. The bar is lower when
 # their count is itself a lower bound.
 _UNSEEN_SHARE = {True: 0.1, False: 0.01}
+# By Markov's inequality, even the most erratic route exceeds this multiple of the truth only one time in ten.
+_CONTRADICTION = 10
 
 
 class Rate(NamedTuple):
@@ -25,57 +31,67 @@ class Rate(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """`parts` are the parts of the repeats whose sum the rates are."""
+    """The rates are the sum of the repeats' parts with the factors in `mix`."""
 
     fer: Rate
     ber: Rate
     note: str
-    parts: tuple[int, ...] = ()
+    mix: np.ndarray = np.zeros(PARTS)
+
+
+class _Route(NamedTuple):
+    name: str
+    mix: np.ndarray
+    fer: Rate
+    misses_sets: bool
+
+    @property
+    def width(self) -> float:
+        return math.log(self.fer.value / self.fer.low)
 
 
 def judge(record: Record) -> Verdict:
     repeats = len(record.sums)
     if repeats < FEWEST_REPEATS:
-        note = (
-            f"no estimate: {repeats} of the {FEWEST_REPEATS} repeats that an interval needs are done; allow more time"
-        )
-        return Verdict(Rate(), Rate(), note)
+        done = f"{repeats} of the {FEWEST_REPEATS} repeats that an interval needs are done"
+        return Verdict(Rate(), Rate(), f"no estimate: {done}; allow more time")
+    routes = [_route(record, name) for name in ROUTES]
+    steady = sorted((route for route in routes if route.fer.value > 0), key=lambda route: -route.fer.value)
+    erratic = [route for route in routes if not route.fer.value > 0]
+    if not steady:
+        return _unsupported(record)
 
-    def rate(quantity: int, *parts: int) -> Rate:
-        return mean_with_interval(record.sums[:, parts, quantity].sum(axis=1), repeats * record.plan.size)
-
-    planted, seen = rate(FER, PLANTED), record.sums[:, ON_SETS, FER]
-    usable = record.sums[:, PLANTED, FAILURES].sum() >= _FEWEST_PLANTED_FAILURES and planted.value > 0
-    relative_seen = seen / planted.value if usable else seen
-    seen_error = relative_seen.std(ddof=1) / math.sqrt(repeats)
-    missed = usable and relative_seen.mean() + 3 * seen_error < 0.7 * planted.low / planted.value
-    sharper = usable and (record.sums[:, PLANTED, FER] / planted.value).std(ddof=1) < relative_seen.std(ddof=1)
-    parts = (OFF_SETS, PLANTED if missed or sharper else ON_SETS)
-    fer, ber = rate(FER, *parts), rate(BER, *parts)
-
+    notes = [] if record.plan.tilt else ["failures are common here, so this is plain simulation"]
+    if len(steady) == 2 and math.log(steady[0].fer.value / steady[1].fer.value) > math.hypot(
+        *(r.width for r in steady)
+    ):
+        if steady[1].fer.value < steady[0].fer.low / 1.5:
+            notes.append(f"splitting on {steady[1].name} misses some failures, and is left out")
+        del steady[1]
+    mix = np.average([route.mix for route in steady], axis=0, weights=[route.width**-2 for route in steady])
+    fer, ber = _rate(record, FER, mix), _rate(record, BER, mix)
     if math.isnan(fer.value):
-        if not record.sums[:, parts, FER].any():
-            return Verdict(Rate(), Rate(), "no estimate: no failure was found, or the rate is below 1e-300")
-        note = f"no estimate: a few of the {repeats} repeats outweigh all the others; allow more time"
-        if usable:
-            note += ". The lower bound is from the trapping sets found"
-            return Verdict(Rate(low=planted.low), Rate(low=rate(BER, PLANTED).low), note)
-        return Verdict(Rate(), Rate(), note)
+        return _unsupported(record)
 
-    notes = []
-    if missed:
-        share = planted.value / fer.value
-        notes.append(f"{100 * share:.3g}% of this FER is from trapping sets that the search found and splitting missed")
-        if not record.plan.complete:
-            notes.append("their count is a lower bound, which more effort may raise")
-        if share > _UNSEEN_SHARE[record.plan.complete]:
-            notes.insert(0, "a lower bound, since sets that were not found are not covered")
-            fer, ber = fer._replace(high=math.nan), ber._replace(high=math.nan)
+    bounded = True
+    for route in erratic:
+        higher_fer, higher_ber = (route.mix @ record.sums.mean(axis=0))[[FER, BER]].tolist()
+        if higher_fer > fer.high:
+            bounded = higher_fer < _CONTRADICTION * fer.value
+            notes.append(f"splitting on {route.name} gives {higher_fer:.1e}, though from too few repeats to be sure")
+            fer, ber = fer._replace(high=min(higher_fer, 1.0)), ber._replace(high=min(max(ber.high, higher_ber), 1.0))
+    if all(route.misses_sets for route in steady):
+        share = record.sums[:, PLANTED, FER].mean() / fer.value
+        bounded &= share <= _UNSEEN_SHARE[record.plan.complete]
+        if share >= 0.001:
+            notes.append(f"{share:.1%} of the FER is from trapping sets that the search found and splitting missed")
+            notes += ["more effort may find more of them"] * (not record.plan.complete)
+    if not bounded:
+        notes.insert(0, "only a lower bound, which covers the kinds of failure found")
+        fer, ber = fer._replace(high=math.nan), ber._replace(high=math.nan)
     if math.isnan(ber.value):
         notes.append("no BER: a few heavy frames outweigh all the others; ask for more precision")
-    if not record.plan.tilt:
-        notes.append("failures are common here, so this is plain simulation")
-    return Verdict(fer, ber, "; ".join(notes), parts)
+    return Verdict(fer, ber, "; ".join(notes), mix)
 
 
 def mean_with_interval(values: np.ndarray, members: int) -> Rate:
@@ -84,7 +100,7 @@ def mean_with_interval(values: np.ndarray, members: int) -> Rate:
     Repeats are skewed to the right, so Student's interval is taken on the logarithm, with as many degrees of freedom
     as there are effective repeats.
     """
-    if not values.max() > 0:
+    if not values.max() > 1e-300:
         return Rate()
     scaled = values / values.max()  # squares of the rates themselves can underflow
     effective = scaled.sum() ** 2 / (scaled**2).sum()
@@ -92,18 +108,52 @@ def mean_with_interval(values: np.ndarray, members: int) -> Rate:
         return Rate()
     relative_error = max(scaled.std(ddof=1) / scaled.mean() / math.sqrt(len(values)), members**-0.5)
     factor = math.exp(-stdtrit(effective - 1, TAIL) * relative_error)
-    mean = float(values.mean())
-    return Rate(min(mean, 1.0), min(mean / factor, 1.0), min(mean * factor, 1.0))
+    mean = min(float(values.mean()), 1.0)
+    return Rate(mean, mean / factor, min(mean * factor, 1.0))
 
 
 def causes(record: Record) -> list[Cause]:
     """Rank the examined failures. Those of each part share that part's rate between them."""
     weighted = []
-    for part in judge(record).parts:
-        if examples := [example for example in record.examples if example.part == part and example.weight > 0]:
+    for part, factor in enumerate(judge(record).mix):
+        if factor and (examples := [example for example in record.examples if example.part == part and example.weight]):
             frames = np.array([example.weight for example in examples])
             bits = frames * [example.failure.bit_errors for example in examples]
-            totals = record.sums[:, part].mean(axis=0)
+            totals = factor * record.sums[:, part].mean(axis=0)
             frames, bits = frames / frames.sum() * totals[FER], bits / bits.sum() * totals[BER]
             weighted += list(zip((example.failure for example in examples), frames, bits, strict=True))
     return rank_causes(weighted)
+
+
+def _rate(record: Record, quantity: int, mix: np.ndarray) -> Rate:
+    return mean_with_interval(record.sums[:, :, quantity] @ mix, len(record.sums) * record.plan.size)
+
+
+def _only(*parts: int) -> np.ndarray:
+    return np.isin(np.arange(PARTS), parts).astype(float)
+
+
+def _planted(record: Record, quantity: int) -> Rate:
+    enough = record.sums[:, PLANTED, FAILURES].sum() >= _FEWEST_PLANTED_FAILURES
+    return _rate(record, quantity, _only(PLANTED)) if enough else Rate()
+
+
+def _route(record: Record, name: str) -> _Route:
+    """A route's own count of the failures on known sets gives way to planting's, if that is higher or sharper."""
+    off_sets, on_sets = ROUTES[name]
+    planted, misses = _planted(record, FER), False
+    if planted.value > 0:
+        seen, known = (record.sums[:, part, FER] / planted.value for part in (on_sets, PLANTED))
+        misses = seen.mean() + 3 * seen.std(ddof=1) / math.sqrt(len(seen)) < 0.7 * planted.low / planted.value
+        if misses or known.std() < seen.std():
+            on_sets = PLANTED
+    mix = _only(off_sets, on_sets)
+    return _Route(name, mix, _rate(record, FER, mix), misses)
+
+
+def _unsupported(record: Record) -> Verdict:
+    if record.sums[:, :, FER].max() <= 1e-300:
+        return Verdict(Rate(), Rate(), "no estimate: no failure was found, or the rate is below 1e-300")
+    note = f"no estimate: a few of the {len(record.sums)} repeats outweigh all the others; allow more time"
+    fer, ber = (Rate(low=_planted(record, quantity).low) for quantity in (FER, BER))
+    return Verdict(fer, ber, note + "; the lower limit is that of the trapping sets found" * (fer.low > 0))
