@@ -1,0 +1,141 @@
+import math
+
+import numpy as np
+import pytest
+
+from simcore.codes import load_code
+from simcore.decoding.simulator import Simulator
+from simcore.errors import InputError
+from simcore.floor.estimate import causes_of, estimate_floor
+from simcore.floor.options import one_setting
+from simcore.floor.record import BER, FAILURES, FER, PARTS, PLANTED, ROUTES, Plan, Record
+from simcore.floor.repeats import make_plan, run_repeat
+from simcore.floor.verdict import judge
+from simcore.store.reading import load_results
+
+EXACT_FER = 155e-18  # of gallager-a on tanner155 at p = 1e-6; heavier patterns add under 0.1%
+NOISE, NOISE_ON_SETS = ROUTES["noise"]
+ITERATIONS = ROUTES["iterations"][0]
+
+
+def test_the_command_reaches_the_enumerated_floor(cli, tmp_path):
+    out, figures = tmp_path / "floor.h5", ["--plot", tmp_path / "curve.svg", "--draw", tmp_path / "sets.svg"]
+    arguments = ["tanner155", "--p", 1e-6, "--decoder", "gallager-a", "--out", out]
+    (row,) = cli("floor", "estimate", *arguments, "--json").json
+    assert (row["status"], row["stopped_by"], row["samples"]) == ("estimate", "precision", 16)
+    assert row["fer_low"] < EXACT_FER < row["fer_high"] < 1.1 * row["fer"]
+    assert row["ber"] == pytest.approx(3 / 155 * EXACT_FER, rel=0.05, abs=0)
+    assert (row["causes"][0]["a"], row["causes"][0]["b"], len(row["causes"][0]["core"])) == (5, 3, 3)
+    assert "(5,3)" in cli("floor", "estimate", *arguments, *figures).out
+    assert load_results(out).estimates[0].cpu_seconds == row["cpu_seconds"]
+    assert figures[1].stat().st_size and figures[3].stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("punctured", "options"),
+    [
+        (None, {"p": 0.004}),
+        (None, {"channel": "bsqc", "ebn0": 7, "decoder": "guarded"}),
+        ("5,90", {"channel": "quantized", "zeta": [0.5, 3], "ebn0": 8, "decoder": "guarded"}),
+        (None, {"channel": "soft", "ebn0": 7, "decoder": "guarded"}),
+    ],
+)
+def test_each_route_and_planting_agree_with_plain_simulation(monkeypatch, punctured, options):
+    monkeypatch.setattr("simcore.floor.splitting.population_size", lambda _: 256)
+    monkeypatch.setattr("simcore.floor.splitting.STARTING_FER", 0.05)
+    setting = one_setting(load_code("tanner155", punctured=punctured), **options)
+    frames, repeats = 10**6, 12
+    bit_errors = Simulator(setting.code, setting.channel, setting.decoder).run(0, frames).bit_errors
+    plan = make_plan(setting, 0, 1.0)
+    assert plan.tilt > 0 and len(plan.patterns) and np.count_nonzero(bit_errors) > 50
+    sums = np.array([run_repeat(setting, 0, plan, index, examples=False).sums for index in range(repeats)])
+    for quantity, plain in ((FER, bit_errors > 0), (BER, bit_errors / 155)):
+        for parts in (*ROUTES.values(), (NOISE, PLANTED)):
+            values = sums[:, parts, quantity].sum(axis=1)
+            error = math.sqrt(values.var(ddof=1) / repeats + plain.var() / frames)
+            assert abs(values.mean() - plain.mean()) < 4 * error < plain.mean()
+
+
+def test_resuming_and_workers_change_nothing_but_the_seed_does(tmp_path):
+    def estimate(**options):
+        return estimate_floor("regular:3,6,24", p=1e-4, decoder="gallager-a", **options).estimates[0]
+
+    first = estimate(max_repeats=8, workers=1, out=tmp_path / "a.h5")
+    resumed = estimate(max_repeats=10, workers=1, out=tmp_path / "a.h5")
+    straight = estimate(max_repeats=10, workers=2)
+    assert (first.samples, resumed.samples, resumed.stopped_by) == (8, 10, "max_repeats")
+    assert np.array_equal(resumed.state["sums"], straight.state["sums"])
+    assert (resumed.fer, causes_of(resumed)) == (straight.fer, causes_of(straight))
+    assert estimate(max_repeats=8, workers=1, seed=1).fer != first.fer
+    with pytest.raises(InputError, match="used effort 1"):
+        estimate(effort=2, out=tmp_path / "a.h5")
+
+
+def test_common_failures_are_simply_counted_to_the_precision_asked():
+    (estimate,) = estimate_floor("regular:3,6,24", p=0.5, iterations=2, precision=0.015, workers=1).estimates
+    assert estimate.samples > 16
+    assert 1 / 1.015 < estimate.fer_low < estimate.fer_high == 1
+    assert estimate.ber == pytest.approx(0.5, abs=0.01)
+    assert "plain simulation" in estimate.note
+
+
+def test_too_little_time_gives_no_number(cli):
+    result = cli("floor", "estimate", "tanner155", "--p", 1e-6, "--max-time", 0.001, "--json")
+    assert [(row["fer"], row["fer_high"], row["status"]) for row in result.json] == [(None, None, "unsupported")]
+    assert "allow more time" in result.err
+
+
+def verdict(columns, *, complete=True):
+    sums = np.zeros((16, PARTS, 3))
+    for part, values in columns.items():
+        sums[:, part, FER] = sums[:, part, BER] = 1e-200 * np.asarray(values)
+        sums[:, part, FAILURES] = 100
+    return judge(Record(Plan(1024, 0.5, 1000, np.zeros((1, 8)), 1, complete, 1.0, 0.0), 0.0, sums))
+
+
+STEADY = np.linspace(0.8, 1.2, 16)
+ONE_SPIKE = np.eye(16)[0] * 16
+
+
+def test_a_sample_ruled_by_one_repeat_is_no_estimate():
+    result = verdict({NOISE: 1e-3 * STEADY + ONE_SPIKE})
+    assert np.isnan([*result.fer, *result.ber]).all()
+    assert "outweigh" in result.note
+    assert "no failure" in verdict({}).note
+
+
+def test_the_higher_of_two_steady_routes_is_believed():
+    result = verdict({NOISE: STEADY / 10, ITERATIONS: STEADY})
+    assert result.fer.low < 1e-200 < result.fer.high < 1.1e-200
+    assert "noise misses" in result.note
+
+
+def test_an_erratic_route_widens_or_removes_the_upper_limit():
+    assert verdict({NOISE: STEADY, ITERATIONS: ONE_SPIKE / 2}).fer.high < 1.1e-200
+    assert verdict({NOISE: STEADY, ITERATIONS: 3 * ONE_SPIKE}).fer.high == pytest.approx(3e-200, abs=0)
+    assert math.isnan(verdict({NOISE: STEADY, ITERATIONS: 30 * ONE_SPIKE}).fer.high)
+
+
+def test_sets_that_splitting_misses_make_a_lower_bound():
+    missed = verdict({NOISE: STEADY, PLANTED: STEADY})
+    assert missed.fer.value == pytest.approx(2e-200, abs=0)
+    assert math.isnan(missed.fer.high) and "only a lower bound" in missed.note
+    assert verdict({NOISE: STEADY, NOISE_ON_SETS: STEADY, PLANTED: STEADY}).fer.high < 2.2e-200
+    assert verdict({NOISE: STEADY, PLANTED: STEADY / 20}).fer.high < 1.2e-200
+    assert math.isnan(verdict({NOISE: STEADY, PLANTED: STEADY / 20}, complete=False).fer.high)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--precision", 0], "precision"),
+        (["--max-repeats", 3], "at least 8"),
+        (["--effort", "nan"], "effort"),
+        (["--seed", -1], "seed"),
+        (["--plot", "a.png", "--draw", "a.png"], "cannot be both"),
+    ],
+)
+def test_bad_options(cli, arguments, message):
+    result = cli("floor", "estimate", "tanner155", "--p", 1e-3, *arguments)
+    assert (result.status, result.out) == (2, "")
+    assert message in result.err

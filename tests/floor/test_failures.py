@@ -1,0 +1,165 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from simcore.codes import Code, load_code
+from simcore.codes.gf2 import random_codewords
+from simcore.decoding.reference import ReferenceDecoder
+from simcore.decoding.simulator import Simulator
+from simcore.decoding.stall import is_stall
+from simcore.errors import InputError, SimcoreError
+from simcore.floor.captured import classify_failures
+from simcore.floor.failures import examine
+from simcore.floor.options import one_setting
+from simcore.floor.replay import replay_frame
+from simcore.floor.shrink import shrink, with_only
+from simcore.floor.subgraph import has_weak_cycle
+from simcore.plots.subgraphs import Subgraph, plot_subgraphs
+from simcore.run.simulate import simulate
+from simcore.store.reading import load_results
+from simcore.store.results import Results
+
+FOUR_CYCLE, FIVE_THREE_CORE, NEIGHBOURS = (0, 2, 77, 139), (0, 2, 12), (6, 31)
+
+
+def frame_with(errors, code="tanner155", **options):
+    setting = one_setting(code, **options)
+    simulator = Simulator(setting.code, setting.channel, setting.decoder, lanes=64)
+    forced = np.array([errors]), np.full((1, len(errors)), -9.0)
+    return setting, simulator, simulator.received(0, 1, forced=forced, background="clean")[0]
+
+
+@pytest.mark.parametrize(
+    ("errors", "options", "kind", "label", "core"),
+    [
+        ((*FOUR_CYCLE, 100), {"p": 0.01, "decoder": "gallager-a"}, "fixed point", "(4,4)", FOUR_CYCLE),
+        ((*FIVE_THREE_CORE, 100), {"p": 0.01, "decoder": "gallager-a"}, "oscillation", "(5,3)", FIVE_THREE_CORE),
+        (FIVE_THREE_CORE, {"p": 0.01}, "oscillation", "(5,3)", FIVE_THREE_CORE),
+        (NEIGHBOURS, {"p": 1e-3}, "reliability stall", "(2,4)", NEIGHBOURS),
+        ((7,), {"p": 1e-5}, "reliability stall", "(1,3)", (7,)),
+    ],
+)
+def test_kinds_and_classes(errors, options, kind, label, core):
+    setting, simulator, llrs = frame_with(errors, **options)
+    failure = examine(setting, simulator, llrs)
+    assert (failure.kind, failure.label, failure.core) == (kind, label, core)
+    assert failure.weak_cycle == (len(core) > 2)
+    assert is_stall(setting.code, setting.decoder, llrs) == (kind == "reliability stall")
+
+
+def test_wrong_codewords_avalanches_and_corrected_frames():
+    word = random_codewords(load_code("tanner155"), 1, np.random.default_rng(0))[0]
+    assert examine(*frame_with(np.flatnonzero(word), p=0.01)).kind == "wrong codeword"
+    assert examine(*frame_with(range(0, 155, 6), p=0.05, decoder="gallager-a")).kind == "no convergence"
+    setting, simulator, llrs = frame_with(NEIGHBOURS, p=1e-3, decoder="guarded")
+    assert examine(setting, simulator, llrs) is None
+    assert not is_stall(setting.code, setting.decoder, llrs)
+
+
+@pytest.mark.parametrize("decoder", ["adaptive", "guarded", "gallager-a", "gallager-b"])
+@settings(max_examples=10)
+@given(degrees=st.lists(st.sampled_from([2, 3]), min_size=2, max_size=7), p=st.sampled_from([0.03, 1e-3, 1e-8]))
+def test_theorem_3_errors_on_a_cycle_of_degree_2_and_3_stay(decoder, degrees, p):
+    # The cycle's checks, and the third checks of its bits, are joined to a code whose messages stay right.
+    size, host = len(degrees), load_code("tanner155").H.toarray()
+    matrix = np.zeros((len(host) + size, size + 155), int)
+    matrix[size:, size:] = host
+    for bit, degree in enumerate(degrees):
+        matrix[[bit, (bit + 1) % size], bit] = matrix[bit, size + 20 * bit] = 1
+        matrix[size + 4 * bit, bit] = degree == 3
+    setting, simulator, llrs = frame_with(range(size), Code(matrix), p=p, decoder=decoder, iterations=30)
+    frame = ReferenceDecoder(setting.code, setting.decoder).decode(llrs, trace=True)
+    assert frame.bits[:size].all()
+    assert all(step.decisions[:size].all() for step in frame.trace)
+    assert simulator.run_llrs(llrs[None], bits=True).bits[0, :size].all()
+    assert has_weak_cycle(setting.code, range(size))
+    assert not has_weak_cycle(setting.code, range(size - 1))
+
+
+def test_a_cycle_through_a_bit_of_degree_4_is_not_flagged():
+    assert not has_weak_cycle(Code(np.array([[1, 1], [1, 1], [1, 0], [1, 0]])), [0, 1])
+
+
+@pytest.mark.parametrize("channel", [{"p": 0.06}, {"channel": "bsqc", "ebn0": 4}, {"channel": "soft", "ebn0": 4}])
+def test_a_shrunk_frame_fails_and_needs_every_error(channel):
+    setting = one_setting("tanner155", iterations=12, **channel)
+    simulator = Simulator(setting.code, setting.channel, setting.decoder, lanes=64)
+    reference = ReferenceDecoder(setting.code, setting.decoder)
+    failing = simulator.received(0, 200)[simulator.run(0, 200).bit_errors > 0][:5]
+    assert len(failing) == 5
+    for llrs in failing:
+        core = shrink(simulator, llrs)
+        assert np.signbit(llrs[core]).all()
+        assert reference.decode(with_only(llrs, core)).bits.any()
+        assert not any(reference.decode(with_only(llrs, core[core != bit])).bits.any() for bit in core)
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    path = tmp_path_factory.mktemp("floor") / "run.h5"
+    with pytest.warns(match="guarded"):
+        simulate("tanner155", p=[0.06, 1e-3], frame_errors=400, seed=3, workers=1, out=path)
+    return path
+
+
+def test_replay_remakes_the_captured_frames(cli, run):
+    listed = cli("replay", run, "--list", "--p", 0.06, "--json").json
+    for entry in listed[::60]:
+        row = cli("replay", run, "--point", 1, "--frame", entry["frame"], "--json").json
+        assert (row["seed"], row["bit_errors"], row["trace"][-1]["bit_errors"]) == (3, *[entry["bit_errors"]] * 2)
+        assert len(row["trace"]) == row["iterations"]
+
+
+def test_replay_under_another_decoder(cli, run, tmp_path):
+    stalled = cli("replay", run, "--json").json
+    assert (stalled["p"], stalled["failure"]["kind"]) == (1e-3, "reliability stall")
+    cured = cli("replay", run, "--decoder", "guarded", "--json").json
+    assert (cured["channel_errors"], cured["failure"], cured["bit_errors"]) == (stalled["channel_errors"], None, 0)
+    assert replay_frame(run, iterations=3).decoded.iterations == 3
+    assert "reliability stall" in cli("replay", run, "--draw", tmp_path / "set.svg").out
+    assert (tmp_path / "set.svg").stat().st_size
+
+
+def test_shares_count_all_errors_and_not_only_the_captured(cli, run):
+    noisy, quiet = classify_failures(run, frames=12)
+    heaviest = noisy.point.failures()[-1][2]
+    light = sum(count for weight, count in noisy.point.seeds[3].counts.weights.items() if 0 < weight <= heaviest)
+    assert sum(cause.frame_share for cause in noisy.causes) == pytest.approx(light / 400)
+    assert sum(cause.bit_share for cause in noisy.causes) < light / 400 < 1
+    assert (quiet.examined, quiet.causes[0].example.label) == (12, "(2,4)")
+    assert "use guarded" in cli("floor", "classify", run, "--point", 2, "--frames", 4).out
+
+
+def test_frames_that_cannot_be_remade_are_refused(run):
+    point = load_results(run)[1]
+    with pytest.raises(InputError, match="algorithm version 0"):
+        replay_frame(Results([replace(point, setting=replace(point.setting, algorithm_version=0))]))
+    with pytest.raises(SimcoreError, match="not remade"):
+        classify_failures(Results([replace(point, seeds={4: point.seeds[3]})]))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--point", 3], "at most 2"),
+        (["--ebn0", 1], "no point matches"),
+        (["--frame", 5], "choose one"),
+        (["--seed", 1], "no seed 1"),
+        (["--decoder", "best"], "unknown decoder"),
+    ],
+)
+def test_bad_replay_options(cli, run, arguments, message):
+    result = cli("replay", run, *arguments)
+    assert (result.status, result.out) == (2, "")
+    assert message in result.err
+
+
+def test_a_drawing_shows_every_bit_check_and_edge():
+    figure = plot_subgraphs([Subgraph(load_code("tanner155"), (0, 2, 12, 77, 139), FIVE_THREE_CORE, "$x$")])
+    edges, checks, bits = figure.axes[0].collections
+    assert (len(edges.get_segments()), len(checks.get_offsets()), len(bits.get_offsets())) == (15, 9, 5)
+    assert (checks.get_facecolors()[:, 0] == 0).sum() == (bits.get_facecolors()[:, 2] < 1).sum() == 3
+    assert figure.axes[0].get_title() == r"\$x\$"
