@@ -31,8 +31,8 @@ class Failure:
     """One failing frame.
 
     `core` is a minimal set of its channel errors that still fails. `bits` is the trapping set that the core leads to,
-    with `b` odd checks. It is empty if there is no such set of at most 24 bits, and so is the core of a frame that has
-    hundreds of errors before and after decoding. `weak_cycle` says that `bits` holds a cycle of degree-2/3 bits.
+    with `b` odd checks, or is empty unless both have at most 24 bits. A frame with hundreds of errors before and after
+    decoding is given no core. `weak_cycle` says that `bits` holds a cycle of degree-2/3 bits.
     """
 
     kind: str
@@ -89,7 +89,9 @@ def examine(setting: Setting, simulator: Simulator, llrs: np.ndarray) -> Failure
     kind = _kind(setting, llrs, frame)
     if min(bit_errors, channel_errors) > _MOST_ERRORS_TO_SHRINK:
         return Failure(kind, bit_errors, channel_errors)
-    core = shrink(simulator, llrs)
+    core = shrink(simulator, llrs, _trapped_bits(frame))
+    if len(core) > LARGEST_SET:  # the number of errors is to blame, wherever the decoder happens to end
+        return Failure(kind, bit_errors, channel_errors, tuple(core.tolist()))
     bits = _trapped_bits(reference.decode(with_only(llrs, core), trace=True))
     if not 0 < len(bits) <= LARGEST_SET and is_connected(code, core):
         bits = core  # a knot of errors can set off an avalanche, and is then the structure to name

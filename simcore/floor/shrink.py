@@ -7,12 +7,15 @@ from simcore.decoding.simulator import Simulator
 _VALUES_PER_CALL = 2**23
 
 
-def shrink(simulator: Simulator, llrs: np.ndarray) -> np.ndarray:
+def shrink(simulator: Simulator, llrs: np.ndarray, suspects: np.ndarray) -> np.ndarray:
     """Return channel errors of the failing frame `llrs` that still fail alone, and of which none can be spared.
 
-    Minimal is not minimum: another order of removal can end in another set.
+    Minimal is not minimum: another order of removal can end in another set, which may even fail for another reason.
+    So the errors among `suspects`, the bits on which the frame got stuck, are tried alone first.
     """
     errors = np.flatnonzero(np.signbit(llrs))
+    if _fails_without(simulator, llrs, errors, [np.setdiff1d(errors, suspects)])[0]:
+        errors = np.intersect1d(errors, suspects)
     run = len(errors)
     while len(errors) > 1:
         run = min(run, len(errors) // 2)

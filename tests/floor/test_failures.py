@@ -35,8 +35,10 @@ def frame_with(errors, code="tanner155", **options):
 @pytest.mark.parametrize(
     ("errors", "options", "kind", "label", "core"),
     [
-        ((*FOUR_CYCLE, 100), {"p": 0.01, "decoder": "gallager-a"}, "fixed point", "(4,4)", FOUR_CYCLE),
-        ((*FIVE_THREE_CORE, 100), {"p": 0.01, "decoder": "gallager-a"}, "oscillation", "(5,3)", FIVE_THREE_CORE),
+        # Bit 12 has two of its three checks on this cycle, so its decision goes wrong too.
+        ((*FOUR_CYCLE, 101), {"p": 0.01, "decoder": "gallager-a"}, "fixed point", "(5,3)", FOUR_CYCLE),
+        ((*FOUR_CYCLE, 101), {"p": 0.01}, "fixed point", "(4,4)", FOUR_CYCLE),
+        ((*FIVE_THREE_CORE, 101), {"p": 0.01, "decoder": "gallager-a"}, "oscillation", "(5,3)", FIVE_THREE_CORE),
         (FIVE_THREE_CORE, {"p": 0.01}, "oscillation", "(5,3)", FIVE_THREE_CORE),
         (NEIGHBOURS, {"p": 1e-3}, "reliability stall", "(2,4)", NEIGHBOURS),
         ((7,), {"p": 1e-5}, "reliability stall", "(1,3)", (7,)),
@@ -91,7 +93,7 @@ def test_a_shrunk_frame_fails_and_needs_every_error(channel):
     failing = simulator.received(0, 200)[simulator.run(0, 200).bit_errors > 0][:5]
     assert len(failing) == 5
     for llrs in failing:
-        core = shrink(simulator, llrs)
+        core = shrink(simulator, llrs, np.arange(100))
         assert np.signbit(llrs[core]).all()
         assert reference.decode(with_only(llrs, core)).bits.any()
         assert not any(reference.decode(with_only(llrs, core[core != bit])).bits.any() for bit in core)

@@ -58,11 +58,18 @@ def estimate(
     floor.check_drawing(plot, force, out)
     floor.check_drawing(draw, force, out, plot)
 
+    shown: dict[str, int] = {}
+
     def show(estimates: Sequence["FloorEstimate"]) -> None:
-        for each in estimates if pace.due() else ():
-            rates = f"{number(each.fer)} ({number(each.fer_low)}..{number(each.fer_high)})"
-            state = f"{each.samples} repeats, FER {rates}" if each.state else "waiting for its plan"
-            tell(f"{each.setting.noise_text:>11}: {state}")
+        if not pace.due():
+            return
+        if not any(each.samples for each in estimates):
+            tell("searching for trapping sets and a starting noise level (the first run ever compiles the kernels)")
+        for each in estimates:
+            if each.samples > shown.get(each.key, 0):
+                shown[each.key] = each.samples
+                rates = f", FER {number(each.fer)} ({number(each.fer_low)}..{number(each.fer_high)})"
+                tell(f"{each.setting.noise_text:>11}: repeat {each.samples} done{rates * (each.fer > 0)}")
 
     try:
         results = estimate_floor(

@@ -1,0 +1,77 @@
+"""Make this folder's result files, tables and figures. Finished points are kept, so a second run only redraws.
+
+Usage: python results/floors/make.py [g975] [optimized]
+"""
+
+import csv
+import sys
+import warnings
+from pathlib import Path
+
+from simcore import SimcoreWarning, load_results, plot_results, simulate
+from simcore.floor.estimate import causes_of, estimate_floor
+from simcore.floor.search import search_sets
+from simcore.plots.subgraphs import Subgraph, plot_subgraphs
+
+FOLDER = Path(__file__).parent
+EFFORT = 8  # enough to list every set of up to 6 bits in g975-i6
+# Per channel: the simulated and the estimated values of Eb/N0, and the most repeats.
+G975 = {"hard": ("6:0.1:6.6", "6.7,6.9,7.1,7.2,7.4", 16), "bsqc": ("5.1:0.1:5.5", "5.6,5.75,5.9,6.1,6.4", 8)}
+OPTIMIZED = {
+    "hard": "3.75:0.25:4.5,5,6,7,8,9",
+    "bsqc": "2.75:0.25:3.5,4,5,6,7,8",
+    "soft": "2.25:0.25:3,3.5,4,5,6,7",
+}
+
+
+def g975() -> None:
+    out = FOLDER / "g975.h5"
+    for channel, (simulated, estimated, repeats) in G975.items():
+        simulate("g975-i6", channel=channel, ebn0=simulated, max_frames=2e6, out=out)
+        estimate_floor("g975-i6", channel=channel, ebn0=estimated, max_repeats=repeats, effort=EFFORT, out=out)
+    plot_results(out, FOLDER / "g975.png", uncoded=False)
+
+    with (FOLDER / "g975-causes.csv").open("w", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["channel", "ebn0_db", "kind", "class", "smallest_core", "examples", "frame_share", "bit_share"])
+        for estimate in load_results(out).estimates:
+            for cause in causes_of(estimate):
+                point, failure = (estimate.setting.channel.kind, estimate.setting.ebn0_db), cause.example
+                shares = f"{cause.frame_share:.2g}", f"{cause.bit_share:.2g}"
+                table.writerow([*point, failure.kind, failure.label, len(failure.core) or "", cause.examples, *shares])
+
+    search = search_sets("g975-i6", max_size=7, effort=EFFORT, p=1e-3)
+    subgraphs = [
+        Subgraph(
+            search.setting.code,
+            found.bits,
+            found.core,
+            f"({found.a},{found.b}): {'' if found.exhaustive else 'at least '}{found.count:,} sets",
+        )
+        for found in search.classes[:3]
+    ]
+    plot_subgraphs(subgraphs, FOLDER / "g975-sets.png")
+
+
+def optimized() -> None:
+    out = FOLDER / "optimized.h5"
+    for channel, ebn0 in OPTIMIZED.items():
+        for decoder in ("adaptive", "guarded"):
+            frames = 1e5 if channel == "soft" else 5e5
+            simulate(
+                f"opt-{channel}",
+                channel=channel,
+                ebn0=ebn0,
+                decoder=decoder,
+                iterations=100,
+                max_frames=frames,
+                out=out,
+            )
+    plot_results(out, FOLDER / "optimized.png", uncoded=False, thresholds=False)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", SimcoreWarning)  # that adaptive stalls is what these results show
+    parts = {"g975": g975, "optimized": optimized}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
