@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simcore.decoding.reference import DecodedFrame, ReferenceDecoder
+from simcore.decoding.rules import guard_limit
 from simcore.decoding.simulator import Simulator
 from simcore.decoding.stall import final_cycle, has_stalled
 from simcore.floor.shrink import shrink, with_only
@@ -31,7 +32,7 @@ class Failure:
     """One failing frame.
 
     `core` is a minimal set of its channel errors that still fails. `bits` is the trapping set that the core leads to,
-    with `b` odd checks, or is empty unless both have at most 24 bits. A frame with hundreds of errors before and after
+    with `b` odd checks, or is empty if no set of up to 24 bits is to blame. A frame with hundreds of errors before and after
     decoding is given no core. `weak_cycle` says that `bits` holds a cycle of degree-2/3 bits.
     """
 
@@ -93,9 +94,13 @@ def examine(setting: Setting, simulator: Simulator, llrs: np.ndarray) -> Failure
     if len(core) > LARGEST_SET:  # the number of errors is to blame, wherever the decoder happens to end
         return Failure(kind, bit_errors, channel_errors, tuple(core.tolist()))
     bits = _trapped_bits(reference.decode(with_only(llrs, core), trace=True))
-    if not 0 < len(bits) <= LARGEST_SET and is_connected(code, core):
-        bits = core  # a knot of errors can set off an avalanche, and is then the structure to name
     if not 0 < len(bits) <= LARGEST_SET:
+        # A knot of errors can set off an avalanche, and is then the structure to name.
+        bits, to_blame = core, is_connected(code, core)
+    else:
+        # Any flood of errors holds some small set by chance, which is then not why the frame failed.
+        to_blame = bit_errors <= LARGEST_SET or odd_checks(code, np.flatnonzero(frame.bits)) < guard_limit(code.m)
+    if not to_blame:
         return Failure(kind, bit_errors, channel_errors, tuple(core.tolist()))
     shape = tuple(bits.tolist()), odd_checks(code, bits), has_weak_cycle(code, bits)
     return Failure(kind, bit_errors, channel_errors, tuple(core.tolist()), *shape)

@@ -42,7 +42,7 @@ class Frames:
 class Noise(ABC):
     """`wrong_sign` is the untilted chance that a transmitted bit's sign is wrong."""
 
-    steepest_tilt: float
+    tilt_limit: float
     wrong_sign: float
     can_nudge = True
 
@@ -68,6 +68,14 @@ class Noise(ABC):
     def nudge(self, frames: Frames, tilt: float, shares: np.ndarray, rng: np.random.Generator) -> Frames:
         """Change the bad values a little. A redraw would lose the very errors that make a frame fail."""
         return Frames(self._nudge(frames.sent, tilt, shares, rng), frames.coins)
+
+    def steepest_tilt(self) -> float:
+        """Where the harmless values lose half their share. Beyond it, a word with every bit wrong can decode again."""
+        low, high = 0.0, self.tilt_limit
+        for _ in range(30):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.log_scale(middle) < len(self.sent_bits) * math.log(2) else (low, middle)
+        return low
 
     def energy_deviation(self, tilt: float) -> float:
         """The standard deviation of a frame's energy: the root of the second derivative of `log_scale`."""
@@ -106,7 +114,7 @@ class Noise(ABC):
 class QuantizedNoise(Noise):
     """Cells run from the strongest wrong value to the strongest right one, which is called clean."""
 
-    steepest_tilt = 1.5
+    tilt_limit = 1.5
 
     def __init__(self, code: Code, channel: Channel) -> None:
         super().__init__(code, channel)
@@ -165,7 +173,7 @@ class QuantizedNoise(Noise):
 class SoftNoise(Noise):
     """A standard normal z has the energy (z^2 - knee^2) / 2 beyond the knee, so a tilt widens that tail."""
 
-    steepest_tilt = 0.999
+    tilt_limit = 0.999
 
     def __init__(self, code: Code, channel: Channel) -> None:
         super().__init__(code, channel)

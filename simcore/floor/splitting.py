@@ -27,7 +27,7 @@ def population_size(code: Code) -> int:
 
 def find_start(walk: Walk, size: int) -> tuple[float, int]:
     """The lowest tilt at which about one frame in 200 fails, and the number of draws that gives `size` failures."""
-    low, high, high_rate = 0.0, walk.noise.steepest_tilt, STARTING_FER
+    low, high, high_rate = 0.0, walk.noise.steepest_tilt(), STARTING_FER
     for attempt in range(16):
         tilt = (low + high) / 2 if attempt else 0.0
         drawn, failed = 0, 0

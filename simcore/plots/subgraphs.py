@@ -68,9 +68,18 @@ def _draw(axes: "Axes", subgraph: Subgraph) -> None:
     axes.add_collection(LineCollection(list(edges), colors="0.45", linewidths=0.9, zorder=1))
     scale = min(1.0, 8 / len(bits))
     fills = np.where(incidence.sum(axis=1) % 2, _ODD, "white").tolist()
-    axes.scatter(*at_checks.T, s=36 * scale, marker="s", c=fills, edgecolors="black", linewidths=0.8, zorder=2)
+    axes.scatter(
+        at_checks[:, 0],
+        at_checks[:, 1],
+        s=36 * scale,
+        marker="s",
+        c=fills,
+        edgecolors="black",
+        linewidths=0.8,
+        zorder=2,
+    )
     fills = np.where(np.isin(bits, subgraph.errors), _ERROR, "white").tolist()
-    axes.scatter(*at_bits.T, s=470 * scale, c=fills, edgecolors="black", zorder=3)
+    axes.scatter(at_bits[:, 0], at_bits[:, 1], s=470 * scale, c=fills, edgecolors="black", zorder=3)
     size = min(8, 29 / len(str(bits.max()))) * math.sqrt(scale)
     for bit, (x, y) in zip(bits, at_bits, strict=True):
         axes.text(x, y, str(bit), ha="center", va="center_baseline", fontsize=size, zorder=4)

@@ -56,6 +56,13 @@ def test_each_route_and_planting_agree_with_plain_simulation(monkeypatch, punctu
             assert abs(values.mean() - plain.mean()) < 4 * error < plain.mean()
 
 
+def test_the_start_is_found_however_low_the_noise():
+    # With checks of odd degree a word of all errors decodes, so the failure rate does not rise with the tilt for ever.
+    setting = one_setting("tanner155", p=1e-40, decoder="gallager-a")
+    sums = run_repeat(setting, 0, make_plan(setting, 0, 1.0), 0, examples=False).sums
+    assert 0.5 < sums[NOISE_ON_SETS, FER] / 155e-120 < 2
+
+
 def test_resuming_and_workers_change_nothing_but_the_seed_does(tmp_path):
     def estimate(**options):
         return estimate_floor("regular:3,6,24", p=1e-4, decoder="gallager-a", **options).estimates[0]

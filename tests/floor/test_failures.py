@@ -56,6 +56,7 @@ def test_wrong_codewords_avalanches_and_corrected_frames():
     word = random_codewords(load_code("tanner155"), 1, np.random.default_rng(0))[0]
     assert examine(*frame_with(np.flatnonzero(word), p=0.01)).kind == "wrong codeword"
     assert examine(*frame_with(range(0, 155, 6), p=0.05, decoder="gallager-a")).kind == "no convergence"
+    assert examine(*frame_with((*FOUR_CYCLE, *range(3, 155, 3)), p=0.3)).label == "none"
     setting, simulator, llrs = frame_with(NEIGHBOURS, p=1e-3, decoder="guarded")
     assert examine(setting, simulator, llrs) is None
     assert not is_stall(setting.code, setting.decoder, llrs)

@@ -57,7 +57,7 @@ def search(
     if as_json:
         print_json(result.rows())
     else:
-        _print(result)
+        _print(result, max_odd)
     subgraphs = [
         Subgraph(
             result.setting.code,
@@ -70,7 +70,7 @@ def search(
     floor.draw_subgraphs(subgraphs, draw, force)
 
 
-def _print(result: "SetSearch") -> None:
+def _print(result: "SetSearch", max_odd: int | None) -> None:
     headings = ("class", "sets", "count is", "failing", "fewest errors seen", "degree-2/3 cycle", "example")
     rows = [
         (
@@ -82,6 +82,7 @@ def _print(result: "SetSearch") -> None:
     print_table(headings, rows, title=f"{result.setting.title}, {result.setting.noise_text}")
     if not rows:
         print("No set was found.")
-    print(f"The search is exhaustive up to {result.exhaustive_to} bits.")
+    odd = "" if max_odd is None else f" and {max_odd} odd checks"
+    print(f"The search is exhaustive for elementary sets of up to {result.exhaustive_to} bits{odd}.")
     if result.exhaustive_to < result.max_size:
         print("Larger sets, and whole classes of them, may be missing: raise --effort or lower --max-odd.")
