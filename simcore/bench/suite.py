@@ -37,7 +37,7 @@ def benchmark(
     lanes: int | None = None,
     workers: int | None = None,
     seconds: float | str = 1.0,
-    progress: Callable[[str], None] = lambda _: None,
+    progress: Callable[[str], None] | None = None,
 ) -> dict[str, Any]:
     """Time each channel and decoder on one core for about `seconds`, then the first on up to `workers` cores.
 
@@ -53,6 +53,7 @@ def benchmark(
         options |= _default_noise(code, options) if ebn0 is None and p is None else {"ebn0": ebn0, "p": p}
         settings += make_settings(code, decoder=rule, iterations=iterations, votes=votes, schedule=schedule, **options)
 
+    progress = progress or (lambda _: None)
     cases, scaling, most = [], [], int(workers or available_cores())
     with Stop() as stop:
         for setting in settings:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from simcore.decoding.simulator import check_lanes
 from simcore.errors import InputError, whole_number
 from simcore.run.blocks import count_block
 from simcore.run.engine import Engine
@@ -20,7 +21,6 @@ from simcore.store.reading import PathLike
 from simcore.store.result_file import ResultFile
 from simcore.store.results import Results
 from simcore.store.setting import Setting
-from simkernels.decoding.memory import LANE_WIDTHS
 
 # Each point adds about a millisecond to a checkpoint.
 MAX_POINTS = 1000
@@ -44,8 +44,7 @@ class RunOptions:
         check_engine_options(self.workers, self.scheduler)
         if self.lanes is not None:
             object.__setattr__(self, "lanes", whole_number("lanes", self.lanes))
-            if self.lanes not in LANE_WIDTHS:
-                raise InputError(f"lanes must be one of {', '.join(map(str, LANE_WIDTHS))}, not {self.lanes}")
+            check_lanes(self.lanes)
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function that takes a Progress, not {self.progress!r}")
 
