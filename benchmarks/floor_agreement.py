@@ -1,6 +1,6 @@
 """Floor estimates against plain simulation, near the deepest point that it reaches in a core-minute.
 
-Usage: python benchmarks/floor_agreement.py [WORKERS]. Prints a Markdown table, and fails if any intervals are apart.
+Usage: python -m benchmarks.floor_agreement [WORKERS]. Prints a Markdown table, and fails if any intervals are apart.
 """
 
 import sys
@@ -12,7 +12,7 @@ from simcore.run.simulate import simulate
 # The code, the frames to simulate, and the setting.
 CASES: list[tuple[str, float, dict[str, Any]]] = [
     ("tanner155", 4e8, {"p": 1.2e-3, "decoder": "gallager-a"}),
-    ("tanner155", 6e7, {"channel": "soft", "ebn0": 8.7, "decoder": "guarded"}),
+    ("tanner155", 3e8, {"channel": "soft", "ebn0": 8.7, "decoder": "guarded"}),
     ("regular:3,6,1008", 4e7, {"channel": "quantized", "zeta": [0.5, 2, 4], "ebn0": 7.2, "decoder": "guarded"}),
     ("regular:4,8,1008", 6e7, {"channel": "bsqc", "ebn0": 6, "decoder": "guarded"}),
     ("rs2048", 5e7, {"p": 1.4e-3}),

@@ -1,6 +1,6 @@
 """How often a floor estimate's 95% interval holds the true FER, over many seeds.
 
-Usage: python benchmarks/floor_coverage.py [SEEDS]. Each estimate has the fewest repeats that give an interval, which
+Usage: python -m benchmarks.floor_coverage [SEEDS]. Each estimate has the fewest repeats that give an interval, which
 is the hardest case. The truth is from enumeration where that is tight, and otherwise the mean of all the seeds, which
 tests the intervals' width but not a blind spot that all seeds share.
 """

@@ -25,6 +25,7 @@ AtCrossover = Annotated[float | None, typer.Option("--p", metavar="P", help="Cho
 Effort = Annotated[float, typer.Option(metavar="X", help="Scales the work spent on the search for trapping sets.")]
 
 _CAUSES_SHOWN = 8
+_NOTABLE_SHARE = 0.001
 _PANELS = 6
 
 
@@ -52,15 +53,16 @@ def yes_no(value: bool) -> str:
 
 def print_causes(causes: Sequence["Cause"], title: str) -> None:
     headings = ("kind", "class", "frames", "bits", "examples", "degree-2/3 cycle", "core size", "a smallest core")
-    print_table(headings, map(_cause_cells, causes[:_CAUSES_SHOWN]), title=title)
-    if rest := causes[_CAUSES_SHOWN:]:
-        print(f"{len(rest)} rarer causes have {sum(cause.frame_share for cause in rest):.0%} of the frame errors.")
+    notable = [cause for cause in causes if max(cause.frame_share, cause.bit_share) >= _NOTABLE_SHARE]
+    print_table(headings, map(_cause_cells, notable[:_CAUSES_SHOWN]), title=title)
+    if rest := notable[_CAUSES_SHOWN:]:
+        print(f"Rarer causes have {sum(cause.frame_share for cause in rest):.1%} of the frame errors.")
     shares: dict[str, float] = {}
     for cause in causes:
         shares[cause.remedy] = shares.get(cause.remedy, 0.0) + cause.frame_share
     for remedy, share in sorted(shares.items(), key=lambda item: -item[1])[:2]:
         if share >= 0.1:
-            print(f"For {share:.0%} of the frame errors, {remedy}.")
+            print(f"{share:.0%} of the frame errors: {remedy}.")
 
 
 def cause_subgraphs(ranked: Sequence[tuple["Setting", Sequence["Cause"]]]) -> list["Subgraph"]:
@@ -77,7 +79,7 @@ def cause_subgraphs(ranked: Sequence[tuple["Setting", Sequence["Cause"]]]) -> li
                 f"{setting.noise_text}",
             )
             for cause in causes
-            if cause.example.bits
+            if cause.example.bits and cause.frame_share >= _NOTABLE_SHARE
         ]
         if subgraphs:
             return subgraphs

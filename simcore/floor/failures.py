@@ -19,11 +19,11 @@ LARGEST_SET = 24
 _MOST_ERRORS_TO_SHRINK = 256
 
 _REMEDIES = {
-    "wrong codeword": "no decoder avoids these: use a code of larger minimum distance, or an outer code",
-    "reliability stall": "the channel outvotes the checks: use guarded, with enough iterations for its gain to grow",
-    "weak cycle": "no rule corrects errors on a cycle of degree-2/3 bits: use a graph without such cycles",
-    "trapping set": "use a graph without these sets, or an outer code that corrects their few bits",
-    "no set": "no small set is to blame, as in the waterfall: lower the noise, or allow more iterations",
+    "wrong codeword": "no decoder avoids these. Use a code of larger minimum distance, or an outer code",
+    "reliability stall": "the channel outvotes the checks. Use guarded, with enough iterations for its gain to grow",
+    "weak cycle": "no rule corrects errors on a cycle of degree-2/3 bits. Use a graph without such cycles",
+    "trapping set": "small sets trap the decoder. Use a graph without them, or an outer code for their few bits",
+    "no set": "no small set is to blame, as in the waterfall. Lower the noise, or allow more iterations",
 }
 
 
@@ -31,9 +31,9 @@ _REMEDIES = {
 class Failure:
     """One failing frame.
 
-    `core` is a minimal set of its channel errors that still fails. `bits` is the trapping set that the core leads to,
-    with `b` odd checks, or is empty if no set of up to 24 bits is to blame. A frame with hundreds of errors before and after
-    decoding is given no core. `weak_cycle` says that `bits` holds a cycle of degree-2/3 bits.
+    `core` is a minimal set of its channel errors that still fails; a frame with hundreds of errors before and after
+    decoding is given none. `bits` is the trapping set that the core leads to, with `b` odd checks, and is empty if no
+    set of up to 24 bits is to blame. `weak_cycle` says that `bits` holds a cycle of degree-2/3 bits.
     """
 
     kind: str

@@ -133,7 +133,7 @@ def test_shares_count_all_errors_and_not_only_the_captured(cli, run):
     assert sum(cause.frame_share for cause in noisy.causes) == pytest.approx(light / 400)
     assert sum(cause.bit_share for cause in noisy.causes) < light / 400 < 1
     assert (quiet.examined, quiet.causes[0].example.label) == (12, "(2,4)")
-    assert "use guarded" in cli("floor", "classify", run, "--point", 2, "--frames", 4).out
+    assert "Use guarded" in cli("floor", "classify", run, "--point", 2, "--frames", 4).out
 
 
 def test_frames_that_cannot_be_remade_are_refused(run):
