@@ -1,4 +1,4 @@
-"""Time the theory commands as a user runs them, start-up included. Usage: python benchmarks/theory.py"""
+"""Time the theory commands as a user runs them, start-up included. Usage: python -m benchmarks.theory"""
 
 import resource
 import subprocess

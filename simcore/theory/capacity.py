@@ -20,7 +20,7 @@ def capacity(channel: Channel) -> float:
     return float(1 - weights @ loss / weights.sum())
 
 
-def capacity_limit(rate: float, kind: str, *, zeta: Zeta = None) -> Channel:
+def capacity_limit(rate: float, channel: str, *, zeta: Zeta = None) -> Channel:
     """The noisiest channel of this kind whose capacity reaches `rate`. Its `ebn0_db(rate)` is the Shannon limit."""
     if not 0 < real_number("rate", rate) < 1:
         raise InputError(f"a capacity limit needs a rate between 0 and 1, not {rate:g}")
@@ -28,6 +28,6 @@ def capacity_limit(rate: float, kind: str, *, zeta: Zeta = None) -> Channel:
     while high / low > 1 + 1e-10:
         middle = math.sqrt(low * high)
         # Below sigma 0.03 a hard decision's error rate underflows.
-        reaches = (kind == "hard" and middle < 0.03) or capacity(Channel.at_sigma(kind, middle, zeta)) >= rate
+        reaches = (channel == "hard" and middle < 0.03) or capacity(Channel.at_sigma(channel, middle, zeta)) >= rate
         low, high = (middle, high) if reaches else (low, middle)
-    return Channel.at_sigma(kind, low, zeta)
+    return Channel.at_sigma(channel, low, zeta)

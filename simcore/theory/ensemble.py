@@ -4,14 +4,13 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Any, Self
 
 import numpy as np
 
+from simcore.codes import load_code
+from simcore.codes.design_file import read_design
 from simcore.errors import InputError, real_number, whole_number
-
-if TYPE_CHECKING:
-    from simcore.codes import Code
 
 MAX_VARIABLE_DEGREE = 1000
 MAX_CHECK_DEGREE = 10**6
@@ -33,8 +32,9 @@ class Ensemble:
     punctured: Distribution = ()
 
     @classmethod
-    def of(cls, code: "Code", *, rate: float | None = None) -> Self:
-        """The degrees of a code, at its true rate k / (transmitted bits) unless `rate` is given."""
+    def of(cls, code: Any, *, rate: float | None = None) -> Self:
+        """The degrees of anything that `load_code` takes, by default at its true rate k / (transmitted bits)."""
+        code = load_code(code)
         degrees = code.variable_degrees
         return cls(
             _edge_fractions(np.delete(degrees, code.punctured), code.edges),
@@ -62,8 +62,6 @@ class Ensemble:
     @classmethod
     def read(cls, path: str | os.PathLike[str], *, rate: float | None = None) -> Self:
         """From a design file. A mean check degree that is not whole is shared between its two neighbours."""
-        from simcore.codes.design_file import read_design
-
         dc, file_rate, variables = read_design(path)
         nodes_per_edge = _nodes_per_edge(_checked_fractions("variable", variables, MAX_VARIABLE_DEGREE))
         if dc is None:

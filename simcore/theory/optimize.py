@@ -42,7 +42,7 @@ class Design:
 
 def design(
     rate: float,
-    kind: str,
+    channel: str,
     *,
     dc: int | None = None,
     zeta: Zeta = None,
@@ -59,14 +59,14 @@ def design(
     max_degree = whole_number("the largest degree", max_degree, minimum=2, maximum=MAX_DESIGN_DEGREE)
     if length is not None:
         length = whole_number("length", length, minimum=math.ceil(max_degree / (1 - rate)))
-    search_zeta = kind == "bsqc" and zeta is None
+    search_zeta = channel == "bsqc" and zeta is None
     if search_zeta:
         zeta = round(capacity_boundaries(capacity_limit(rate, "soft").sigma, 2)[1], 2)
-    zeta = Channel.at_sigma(kind, 1.0, zeta).zeta
-    search = _Search(kind, _feasible_programs(rate, dc, max_degree, length))
+    zeta = Channel.at_sigma(channel, 1.0, zeta).zeta
+    search = _Search(channel, _feasible_programs(rate, dc, max_degree, length))
     (dc, zeta), sigma = search.best_choice(zeta, search_zeta)
     if sigma == 0:
-        raise InputError(f"the convergence constraint fails: no degrees open the tunnel on this {kind} channel")
+        raise InputError(f"the convergence constraint fails: no degrees open the tunnel on this {channel} channel")
     return search.checked_design((dc, zeta))
 
 

@@ -37,37 +37,38 @@ class Threshold:
 
 
 def threshold(
-    ensemble: Ensemble,
-    kind: str,
+    code: Any,
+    channel: str,
     *,
     zeta: Zeta = None,
     rule: str = "adaptive",
     votes: int | None = None,
     target: float = 0.0,
 ) -> Threshold:
-    """The threshold on a channel of this kind; bsqc takes the best `zeta` unless one is given.
+    """The threshold of an `Ensemble`, or of anything that `load_code` takes. bsqc's default `zeta` is the best one.
 
     `adaptive`, `guarded` and `scheduled` share one threshold. With a `target`, the message error rate need only fall
     that far, which gives a figure for codes whose errors never die out.
     """
-    decoder = asymptotic_decoder(ensemble, kind, rule, votes)
+    ensemble = code if isinstance(code, Ensemble) else Ensemble.of(code)
+    decoder = asymptotic_decoder(ensemble, channel, rule, votes)
     target = real_number("target", target)
     if target != 0 and not 1e-20 <= target < 0.5:
         raise InputError(f"the target error rate must be 0, or from 1e-20 to below 0.5, not {target:g}")
-    zeta = Channel.at_sigma(kind, 1.0, resolved_zeta(ensemble, kind, zeta)).zeta
-    sigma = Tunnel(ensemble, decoder, target).noise_limit(kind, zeta) if ensemble.checks else 0.0
+    zeta = Channel.at_sigma(channel, 1.0, resolved_zeta(ensemble, channel, zeta)).zeta
+    sigma = Tunnel(ensemble, decoder, target).noise_limit(channel, zeta) if ensemble.checks else 0.0
     if sigma == 0:
         return Threshold(math.inf, 0.0, 0.0, zeta, ensemble.rate, _why_none(ensemble, decoder, target))
-    channel = Channel.at_sigma(kind, sigma, zeta)
-    if not target and capacity(channel) < ensemble.rate:
+    noise = Channel.at_sigma(channel, sigma, zeta)
+    if not target and capacity(noise) < ensemble.rate:
         warnings.warn(
             f"this threshold lies beyond the capacity at rate {ensemble.rate:.4g}, so no code reaches it: "
             "the theory treats redundant checks as independent",
             SimcoreWarning,
             stacklevel=2,
         )
-    ebn0_db = channel.ebn0_db(ensemble.rate) if ensemble.rate > 0 else math.inf
-    return Threshold(ebn0_db, sigma, channel.p, zeta, ensemble.rate)
+    ebn0_db = noise.ebn0_db(ensemble.rate) if ensemble.rate > 0 else math.inf
+    return Threshold(ebn0_db, sigma, noise.p, zeta, ensemble.rate)
 
 
 def resolved_zeta(ensemble: Ensemble, kind: str, zeta: Zeta) -> Zeta:

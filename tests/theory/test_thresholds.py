@@ -101,6 +101,7 @@ def test_a_code_keeps_its_true_rate_and_its_puncturing():
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.floats(0.05, 0.9))
+@pytest.mark.filterwarnings("ignore:this threshold lies beyond")
 def test_any_matrix_gets_an_answer(seed, density):
     rng = np.random.default_rng(seed)
     matrix = rng.random((rng.integers(1, 8), 8)) < density
@@ -148,3 +149,9 @@ def test_a_threshold_beyond_capacity_is_flagged():
     repeated = Code(np.tile(load_code("tanner155").H.toarray(), (20, 1)))
     with pytest.warns(SimcoreWarning, match="beyond the capacity"):
         threshold(Ensemble.of(repeated), "soft")
+
+
+def test_threshold_takes_whatever_load_code_does():
+    code = load_code("tanner155")
+    expected = threshold(Ensemble.of(code), channel="soft")
+    assert [threshold(source, channel="soft") for source in ("tanner155", code, code.H)] == [expected] * 3
