@@ -27,7 +27,7 @@ _BAR_AND_ARROW = [(0, 0), (-4, 0), (4, 0), (0, 0), (0, -10), (-2.5, -6.5), (0, -
 _STYLES: dict[str, dict[str, Any]] = {
     "no errors: upper bound": {"marker": _BAR_AND_ARROW, "linestyle": "none", "markersize": 16, "fillstyle": "none"},
     "rare-event estimate": {"marker": "o", "linestyle": (0, (4, 2)), "linewidth": 1.2, **_HOLLOW},
-    "estimate: lower bound": {"marker": "^", "linestyle": "none", **_HOLLOW},
+    "estimate: lower bound": {"marker": "^", "linestyle": (0, (1, 3)), "linewidth": 1.0, **_HOLLOW},
     "threshold": {"linestyle": ":", "linewidth": 1.3},
     "uncoded": {"linestyle": "-.", "linewidth": 1.0},
 }
@@ -87,7 +87,9 @@ def _draw(chart: Chart, rates: Sequence[str], thresholds: bool, uncoded: bool) -
             look = _look(index, series)
             _draw_series(axes, series.counted[rate], series.estimated[rate], look, chart.axis)
             if limit is not None:
-                _styled(axes.axvline, "threshold", limit, color=look["color"])
+                # Not axvline, which divides by the x range while a single point leaves that empty.
+                upright = {"transform": axes.get_xaxis_transform(), "scaley": False}
+                _styled(axes.plot, "threshold", [limit, limit], [0, 1], color=look["color"], **upright)
     for axes, rate in zip(figure.axes, rates, strict=True):
         if uncoded and rate == "ber":
             _draw_uncoded(axes, chart.axis)
@@ -112,7 +114,9 @@ def _draw_series(axes: "Axes", counted: list[Mark], estimated: list[Mark], look:
     measured = [mark for mark in counted if mark.value > 0]
     bounded = [mark for mark in estimated if not math.isnan(mark.high)]
     if measured:
-        axes.plot(*_columns(measured)[:2], gid="simulated", zorder=3, **look)
+        # The line breaks at a point with no errors, where it would claim a rate that was not seen.
+        x, value, _, _ = _columns([mark for mark in counted if measured[0].x <= mark.x <= measured[-1].x])
+        axes.plot(x, np.where(value > 0, value, np.nan), gid="simulated", zorder=3, **look)
     if clean := [mark for mark in counted if mark.value == 0]:
         x, _, _, high = _columns(clean)
         _styled(axes.plot, "no errors: upper bound", x, high, color=color)

@@ -122,3 +122,17 @@ def test_only_our_own_figures_are_redrawn(tmp_path, cli, suffix, start):
 def test_what_cannot_be_drawn_is_refused(sources, options, message):
     with pytest.raises(InputError, match=message):
         plot_results(sources, **options)
+
+
+def test_the_line_does_not_cross_a_point_without_errors():
+    results = Results([*curve(), curve(ebn0=[8, 9, 10])[0]])
+    np.testing.assert_allclose(
+        lines(plot_results(results).axes[1], "simulated")[0].get_ydata(), [1e-3, 1e-5, math.nan, 1e-3]
+    )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_single_deep_point_shares_its_axis_with_the_threshold():
+    axes = plot_results(curve(p=[1e-6, 1e-7, 1e-8])[:1]).axes[1]
+    assert axes.get_xlim()[0] > lines(axes, "threshold")[0].get_xdata()[0] > 1e-6 > axes.get_xlim()[1]
+    assert axes.get_ylim()[1] <= 1e-2
