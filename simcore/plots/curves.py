@@ -150,7 +150,7 @@ def _threshold(setting: Setting, axis: str) -> float | None:
     decoder, channel = setting.decoder, setting.channel
     try:
         ensemble = Ensemble.of(setting.code, rate=setting.rate)
-        found = threshold(ensemble, channel.kind, zeta=channel.zeta, rule=decoder.rule, votes=decoder.votes)
+        found = threshold(ensemble, channel.kind, zeta=channel.zeta, decoder=decoder.rule, votes=decoder.votes)
     except InputError:  # degrees or a rate that the theory does not cover
         return None
     if not math.isfinite(found.ebn0_db):

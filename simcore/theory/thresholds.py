@@ -41,7 +41,7 @@ def threshold(
     channel: str,
     *,
     zeta: Zeta = None,
-    rule: str = "adaptive",
+    decoder: str = "adaptive",
     votes: int | None = None,
     target: float = 0.0,
 ) -> Threshold:
@@ -51,14 +51,14 @@ def threshold(
     that far, which gives a figure for codes whose errors never die out.
     """
     ensemble = code if isinstance(code, Ensemble) else Ensemble.of(code)
-    decoder = asymptotic_decoder(ensemble, channel, rule, votes)
+    rule = asymptotic_decoder(ensemble, channel, decoder, votes)
     target = real_number("target", target)
     if target != 0 and not 1e-20 <= target < 0.5:
         raise InputError(f"the target error rate must be 0, or from 1e-20 to below 0.5, not {target:g}")
     zeta = Channel.at_sigma(channel, 1.0, resolved_zeta(ensemble, channel, zeta)).zeta
-    sigma = Tunnel(ensemble, decoder, target).noise_limit(channel, zeta) if ensemble.checks else 0.0
+    sigma = Tunnel(ensemble, rule, target).noise_limit(channel, zeta) if ensemble.checks else 0.0
     if sigma == 0:
-        return Threshold(math.inf, 0.0, 0.0, zeta, ensemble.rate, _why_none(ensemble, decoder, target))
+        return Threshold(math.inf, 0.0, 0.0, zeta, ensemble.rate, _why_none(ensemble, rule, target))
     noise = Channel.at_sigma(channel, sigma, zeta)
     if not target and capacity(noise) < ensemble.rate:
         warnings.warn(

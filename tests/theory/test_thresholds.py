@@ -25,7 +25,7 @@ def test_table_one_for_7_112(kind, expected):
     [(3, 6, "adaptive", 0.0395), (4, 8, "guarded", 0.0517), (5, 10, "scheduled", 0.0416), (4, 8, "gallager-a", 1 / 21)],
 )
 def test_known_bsc_thresholds(dv, dc, rule, p):
-    assert threshold(Ensemble.regular(dv, dc), "hard", rule=rule).p == pytest.approx(p, abs=5e-5)
+    assert threshold(Ensemble.regular(dv, dc), "hard", decoder=rule).p == pytest.approx(p, abs=5e-5)
 
 
 def converges(ensemble, channel, rule="adaptive", votes=None):
@@ -51,7 +51,7 @@ def test_density_evolution_converges_just_below_the_threshold_only(weights, stre
 @pytest.mark.parametrize("votes", [None, 4, 5, 6])
 def test_fixed_vote_thresholds_agree_with_density_evolution(votes):
     ensemble = Ensemble.regular(7, 28)
-    p = threshold(ensemble, "hard", rule="gallager-b", votes=votes).p
+    p = threshold(ensemble, "hard", decoder="gallager-b", votes=votes).p
     assert converges(ensemble, Channel.bsc(p * 0.99), "gallager-b", votes)
     assert not converges(ensemble, Channel.bsc(p * 1.01), "gallager-b", votes)
     assert p < threshold(ensemble, "hard").p
@@ -68,8 +68,8 @@ def test_stability_sets_the_threshold_where_it_binds():
     [
         (WIMAX_LIKE, {}, "stability"),
         (Ensemble.irregular({1: 0.01, 4: 0.99}, 8), {}, "degree 1"),
-        (Ensemble.irregular({3: 0.2, 6: 0.8}, 12), {"rule": "gallager-b", "votes": 4}, "never gather"),
-        (Ensemble.regular(4, 8), {"rule": "gallager-b", "votes": 1}, "few votes"),
+        (Ensemble.irregular({3: 0.2, 6: 0.8}, 12), {"decoder": "gallager-b", "votes": 4}, "never gather"),
+        (Ensemble.regular(4, 8), {"decoder": "gallager-b", "votes": 1}, "few votes"),
         (Ensemble(((4, 0.1),), ((8, 1.0),), 0.5, ((4, 0.9),)), {}, "punctured"),
         (Ensemble((), (), 1.0), {}, "no edges"),
     ],

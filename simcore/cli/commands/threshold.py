@@ -38,7 +38,7 @@ def threshold(
         raise InputError("--bits chooses the boundaries of --channel quantized, in place of --zeta")
     ensemble = options.open_ensemble(code, regular, design, rate, (lift, transpose, punctured))
     boundaries = options.numbers("--zeta", zeta) if bits is None else theory.best_quantizer(ensemble, bits)
-    result = theory.threshold(ensemble, channel, zeta=boundaries, rule=decoder, votes=votes, target=target)
+    result = theory.threshold(ensemble, channel, zeta=boundaries, decoder=decoder, votes=votes, target=target)
     if json:
         print_json(result.as_dict() | options.capacity_limits(result.rate))
     else:
