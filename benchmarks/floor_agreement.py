@@ -16,7 +16,7 @@ CASES: list[tuple[str, float, dict[str, Any]]] = [
     ("regular:3,6,1008", 4e7, {"channel": "quantized", "zeta": [0.5, 2, 4], "ebn0": 7.2, "decoder": "guarded"}),
     ("regular:4,8,1008", 6e7, {"channel": "bsqc", "ebn0": 6, "decoder": "guarded"}),
     ("rs2048", 5e7, {"p": 1.4e-3}),
-    ("rs2048", 6e6, {"channel": "soft", "ebn0": 5.6, "decoder": "guarded"}),
+    ("rs2048", 6e6, {"channel": "soft", "ebn0": 4.85, "decoder": "guarded"}),
     ("opt-hard", 3e6, {"ebn0": 4.6, "decoder": "guarded"}),
     ("g975-i6", 5e6, {"ebn0": 6.7}),
     ("g975-i6", 3e6, {"channel": "bsqc", "ebn0": 5.55}),

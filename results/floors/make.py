@@ -18,7 +18,7 @@ EFFORT = 8  # enough to list every set of up to 6 bits in g975-i6
 # Per channel: the simulated and the estimated values of Eb/N0, and the most repeats.
 G975 = {"hard": ("6:0.1:6.6", "6.7,6.9,7.1,7.2,7.4", 16), "bsqc": ("5.1:0.1:5.5", "5.6,5.75,5.9,6.1,6.4", 8)}
 OPTIMIZED = {
-    "hard": "3.75:0.25:4.5,5,6,7,8,9",
+    "hard": "3.75:0.25:4.5,5,6,7,8,9,10,11",
     "bsqc": "2.75:0.25:3.5,4,5,6,7,8",
     "soft": "2.25:0.25:3,3.5,4,5,6,7",
 }
@@ -67,7 +67,8 @@ def optimized() -> None:
                 max_frames=frames,
                 out=out,
             )
-    plot_results(out, FOLDER / "optimized.png", uncoded=False, thresholds=False)
+        curves = [curve for curve in load_results(out).curves() if curve[0].setting.channel.kind == channel]
+        plot_results(curves, FOLDER / f"opt-{channel}.png", uncoded=False)
 
 
 if __name__ == "__main__":
