@@ -96,23 +96,23 @@ class LaneDecoder:
         return np.ascontiguousarray(np.take(values, self._columns, axis=1), dtype)
 
     def decode(self, frames: Frames, noise: Noise, *, bits: bool) -> Outcomes:
-        iterations, bit_errors = np.zeros((2, frames.count), np.int32)
-        decided = np.zeros((frames.count if bits else 0, self.code.n), np.uint8)
-        out = Outputs(iterations, bit_errors, np.ones(frames.count, bool), decided, self._columns)
+        iterations, bit_errors = np.zeros((2, frames.total), np.int32)
+        decided = np.zeros((frames.total if bits else 0, self.code.n), np.uint8)
+        out = Outputs(iterations, bit_errors, np.ones(frames.total, bool), decided, self._columns)
         decode_frames(self._graph, self._rule, frames, noise, *self.batch, out, self.profile)
         return Outcomes(iterations, bit_errors, out.satisfied, decided if bits else None)
 
     def llrs(self, frames: Frames, noise: Noise) -> np.ndarray:
         """The L-values that `decode` would start from."""
         n = self.code.n
-        rows = aligned_zeros((frames.count, self._planes, row_words(n)), np.int64)
-        floats = aligned_zeros((frames.count, round_up(n, 64) * self.soft), np.float32)
+        rows = aligned_zeros((frames.total, self._planes, row_words(n)), np.int64)
+        floats = aligned_zeros((frames.total, round_up(n, 64) * self.soft), np.float32)
         make_frames(frames, noise, rows, floats)
         if self.soft:
             llrs = floats[:, :n].astype(np.float64)
         else:
             digits = np.unpackbits(rows.view(np.uint8), axis=2, count=n, bitorder="little")
-            level = np.zeros((frames.count, n), np.uint8)
+            level = np.zeros((frames.total, n), np.uint8)
             for plane in range(1, self._planes):
                 level |= digits[:, plane] << (plane - 1)
             llrs = self.magnitudes[level]

@@ -74,7 +74,7 @@ def test_stalling_frames_equal_the_reference(channel, rule, sigma):
     )
 
 
-@pytest.mark.parametrize(("name", "sigma"), [("g975-i6", 0.385), ("rs2048", 0.42)])
+@pytest.mark.parametrize(("name", "sigma"), [("g975-i6", 0.385), ("rs2048", 0.42), ("opt-bsqc", 0.68)])
 def test_long_codes_equal_the_reference(name, sigma):
     simulator = Simulator(load_code(name), channel_at("bsqc", sigma), Decoder())
     outcomes = simulator.run(0, 12, bits=True)

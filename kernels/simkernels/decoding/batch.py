@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simkernels.decoding.calls import call, inlined, kernel
+from simkernels.decoding.calls import call, entry_point, inlined, kernel
 from simkernels.decoding.frames import Frames, make_frame
 from simkernels.decoding.graph import Graph
 from simkernels.decoding.masks import add_lane, has_any, has_lane, lowest_lane
@@ -45,7 +45,7 @@ def _draw_fresh_frames(frames: Frames, noise: Noise, state: State, next_frame: i
     fresh[:] = 0
     for word in range(len(fresh)):
         idle = ~state.masks[ACTIVE, word]
-        while idle and next_frame < frames.count:
+        while idle and next_frame < frames.total:
             lane = lowest_lane(word, idle)
             make_frame(frames, noise, next_frame, state.rows[lane], state.llrs[lane])
             if has_any(state.rows[lane, 0][:words]):
@@ -143,7 +143,7 @@ def _retire(rule: Rule, state: State, routines: Routines, decisions: np.ndarray,
     return retired
 
 
-@kernel
+@entry_point
 def decode_frames(
     graph: Graph,
     rule: Rule,
@@ -158,9 +158,9 @@ def decode_frames(
     next_frame = busy = wasted = side = 0
     masks[ACTIVE] = 0
     lap(profile)
-    while busy or next_frame < frames.count:
+    while busy or next_frame < frames.total:
         wasted += lanes - busy
-        if next_frame < frames.count and wasted >= REFILL_COST * lanes:
+        if next_frame < frames.total and wasted >= REFILL_COST * lanes:
             next_frame, taken = _draw_fresh_frames(frames, noise, state, next_frame)
             spent[NOISE] += lap(profile)
             _start_fresh_frames(graph, state, routines, side)

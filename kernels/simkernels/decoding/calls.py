@@ -3,14 +3,22 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import njit, types
 from numba.extending import intrinsic
 
 from simkernels.jit import jit
 
 # Nothing here allocates, and counting references to array views would cost more than decoding a short frame.
-kernel = jit(_nrt=False)
-inlined = jit(_nrt=False, forceinline=True)
+entry_point = jit(_nrt=False)
+# Wrappers for calls from Python would take most of the compile time.
+_INTERNAL: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+kernel: Any = njit(**_INTERNAL)
+inlined: Any = njit(**_INTERNAL, forceinline=True)
 
 
 @intrinsic

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simkernels.decoding.calls import call, inlined, kernel
+from simkernels.decoding.calls import call, entry_point, inlined
 from simkernels.decoding.noise import Noise, draw_llrs, draw_symbols
 
 
@@ -12,7 +12,7 @@ class Frames(NamedTuple):
     """Given frames take the place of the noise; a single one stands for all. Unused arrays are empty."""
 
     first: int
-    count: int
+    total: int
     given_rows: np.ndarray  # int64 [frame, plane, word]: the signs, then the bits of the level
     given_llrs: np.ndarray  # float32 [frame, variable]
     forced_variables: np.ndarray  # int32 [frame, i], -1 for none
@@ -44,14 +44,14 @@ def make_frame(frames: Frames, noise: Noise, index: int, rows: np.ndarray, llrs:
     else:
         draw_symbols(noise, frames.first + index, rows)
     for i in range(frames.forced_variables.shape[1]):
-        variable = np.int64(frames.forced_variables[index, i])
+        variable = frames.forced_variables[index, i]
         if variable >= 0:
             for plane in range(len(rows)):
                 digit = -((frames.forced_symbols[index, i] >> plane) & 1)
                 rows[plane, variable >> 6] ^= (1 << (variable & 63)) & (rows[plane, variable >> 6] ^ digit)
 
 
-@kernel
+@entry_point
 def make_frames(frames: Frames, noise: Noise, rows: np.ndarray, llrs: np.ndarray) -> None:
-    for index in range(frames.count):
+    for index in range(frames.total):
         make_frame(frames, noise, index, rows[index], llrs[index])

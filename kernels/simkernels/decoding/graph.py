@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 MAX_VARIABLE_DEGREE = 4095
+PREFETCH_EDGES = 24
 
 
 class Graph(NamedTuple):
     variables: int
     checks: int
-    check_of: np.ndarray  # int32 [edge], by variable
+    check_of: np.ndarray  # int32 [edge], by variable, then PREFETCH_EDGES zeros
     check_starts: np.ndarray  # int32 [check + 1]
     variable_of: np.ndarray  # int32 [edge], by check
     groups: np.ndarray  # int64 [group, (first variable, variables, first edge, degree, punctured)]
@@ -28,6 +29,7 @@ def arrange(indptr: np.ndarray, indices: np.ndarray, punctured: np.ndarray) -> t
     columns = np.lexsort((degrees, punctured))
     variable_of = np.argsort(columns).astype(np.int32)[indices]
     check_of = np.repeat(np.arange(checks, dtype=np.int32), np.diff(indptr))[np.argsort(variable_of, kind="stable")]
+    check_of = np.pad(check_of, (0, PREFETCH_EDGES))
     degrees, punctured = degrees[columns], punctured[columns]
     firsts = np.flatnonzero(np.r_[True, (degrees[1:] != degrees[:-1]) | (punctured[1:] != punctured[:-1])])
     first_edges = (np.cumsum(degrees) - degrees)[firsts]

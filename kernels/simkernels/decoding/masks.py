@@ -26,4 +26,4 @@ def has_any(mask: np.ndarray) -> bool:
 
 @inlined
 def lowest_lane(word: int, bits: int) -> int:
-    return 64 * word + trailing_zeros(bits)
+    return 64 * word + trailing_zeros(bits)  # type: ignore[call-arg]

@@ -9,6 +9,7 @@ from simkernels.decoding.memory import aligned_zeros, round_up, row_words
 from simkernels.decoding.routines import checks, ratios
 from simkernels.decoding.routines.sweep import SweepKind, sweep_routine
 from simkernels.decoding.routines.transpose import transpose_routine
+from simkernels.vectors.machine import cache_bytes
 
 MAX_LEVELS_IN_SWEEP = 8
 
@@ -80,7 +81,7 @@ def make_batch(graph: Graph, lanes: int, magnitudes: np.ndarray, *, by_votes: bo
     state = State(
         masks=vectors(ALL + 1),
         symbols=vectors(1 + level_planes(levels), stride),
-        flips=vectors(len(graph.check_of)),
+        flips=vectors(len(graph.variable_of)),
         parity=vectors(round_up(graph.checks + 1, checks.COUNT_BLOCK), 2),
         decisions=vectors(padded),
         level_ratios=vectors(levels + 1, planes),
@@ -99,8 +100,11 @@ def make_batch(graph: Graph, lanes: int, magnitudes: np.ndarray, *, by_votes: bo
         errors=per_lane(np.int32),
     )
     state.masks[ALL] = -1
+    prefetch = state.parity.nbytes > cache_bytes(2) // 4  # the messages stream through the same cache
     routines = Routines(
-        sweeps=np.array([sweep_routine(words, kind(bool(group[4])), int(group[3])) for group in graph.groups]),
+        sweeps=np.array(
+            [sweep_routine(words, kind(bool(group[4])), int(group[3]), prefetch=prefetch) for group in graph.groups]
+        ),
         transpose=transpose_routine(words),
         start_parity=checks.start_parity_routine(words),
         keep_codewords=checks.keep_codewords_routine(words),

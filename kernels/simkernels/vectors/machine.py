@@ -2,10 +2,13 @@
 
 import functools
 from pathlib import Path
+from typing import Any
 
+import numba
 from llvmlite import binding
-from numba import config
 from numba.core.codegen import get_host_cpu_features
+
+config: Any = numba.config  # its settings are made at run time
 
 
 def cpu_name() -> str:

@@ -129,6 +129,12 @@ class Array:
     def view(self, kind: ir.Type) -> "Array":
         return Array(self.builder, self.builder.bitcast(self.pointer, kind.as_pointer()), kind)
 
+    def prefetch(self, index: Value) -> None:
+        address = self.starting_at(index).view(INT8).pointer
+        kind = ir.FunctionType(ir.VoidType(), [address.type, INT32, INT32, INT32])
+        hint = self.builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        self.builder.call(hint, [address, INT32(0), INT32(3), INT32(1)])  # to read, into every level, as data
+
     def __getitem__(self, index: Value | int) -> Value:
         return Value(self.builder, self.builder.load(self.starting_at(index).pointer, align=1))
 

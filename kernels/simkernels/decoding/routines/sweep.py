@@ -10,6 +10,7 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
+from simkernels.decoding.graph import PREFETCH_EDGES
 from simkernels.vectors.bitlogic import Planes, add, add_to_counter, choose, compare, in_every_lane, saturate, select
 from simkernels.vectors.routine import Routine
 from simkernels.vectors.values import INT32, INT64, Array, Value, vector
@@ -26,13 +27,14 @@ class SweepKind(NamedTuple):
     ratio_planes: int
 
 
-def sweep_routine(words: int, kind: SweepKind, degree: int) -> int:
+def sweep_routine(words: int, kind: SweepKind, degree: int, *, prefetch: bool) -> int:
     """High degrees share routines, so a code with hundreds of degrees still starts quickly."""
-    return _build(words, kind, max(degree.bit_length(), 1), degree if degree <= MAX_UNROLLED_DEGREE else None)
+    unrolled_degree = degree if degree <= MAX_UNROLLED_DEGREE else None
+    return _build(words, kind, max(degree.bit_length(), 1), unrolled_degree, prefetch)
 
 
 @functools.cache
-def _build(words: int, kind: SweepKind, planes: int, unrolled_degree: int | None) -> int:
+def _build(words: int, kind: SweepKind, planes: int, unrolled_degree: int | None, prefetch: bool) -> int:
     routine, lanes = Routine("sweep", 13), vector(INT64, words)
     count, degree, votes, plane_stride, checks, *addresses = routine.arguments
     all_flips, received, decisions, strengths, level_ratios, parity, next_parity, masks = (
@@ -72,6 +74,8 @@ def _build(words: int, kind: SweepKind, planes: int, unrolled_degree: int | None
 
         def send(edges: Sequence[Value | int]) -> None:
             for edge in edges:
+                if prefetch:
+                    parity.prefetch(check_of[edge + PREFETCH_EDGES].to(INT64) * 2)
                 check, old_flip, disagrees = read(edge)
                 flips[edge] = flip = select(disagrees, passed, reached)  # an edge's own vote does not count
                 next_parity[check] ^= y ^ flip

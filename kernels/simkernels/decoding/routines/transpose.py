@@ -39,8 +39,8 @@ def transpose_routine(words: int) -> int:
         with routine.loop(64) as bit:
             starts = [(bit + 64 * word) * row_stride + first for word in range(words)]
             parts = [rows.array(INT64).starting_at(start).view(lanes)[0] for start in starts]
-            for word, part in enumerate(_transpose_words(parts)):
-                squares[bit + 65 * word] = part
+            for i, part in enumerate(_transpose_words(parts)):
+                squares[bit + 65 * i] = part
         with routine.loop((length - first).at_most(words)) as word:
             square, out = squares.starting_at(word * 65), sliced.array(lanes).starting_at((first + word) * 64)
             with routine.loop(8) as row:
