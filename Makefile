@@ -8,7 +8,7 @@ demo: .venv/product
 	$(BIN)/simcore ber g975-i6 --channel bsqc --ebn0 5.1:0.05:5.4 --max-time 25s --out demo/g975.h5 --plot demo/g975.png
 
 test: .venv/development
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal --durations 25
 
 lint: .venv/development
 	$(BIN)/ruff check

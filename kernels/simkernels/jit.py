@@ -34,7 +34,7 @@ class _Locator(caching.UserWideCacheLocator):
 
 
 class _Results(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
+    _locator_classes = [_Locator]  # noqa: RUF012
 
 
 class _OneFilePerKey(caching.IndexDataCacheFile):
@@ -70,7 +70,7 @@ def jit(function: Callable | None = None, /, **options: Any) -> Any:
     """Use as `@jit` or `@jit(inline="always")`. The function releases the GIL and divides as NumPy does."""
     if function is None:
         return functools.partial(jit, **options)
-    compiled = numba.njit(function, **{"nogil": True, "error_model": "numpy", **options})
+    compiled: Any = numba.njit(function, **{"nogil": True, "error_model": "numpy", **options})
     # Numba raises RuntimeError if the folder cannot be written.
     with contextlib.suppress(RuntimeError, OSError):
         if _folder_for(Path(inspect.getfile(function)).parent):

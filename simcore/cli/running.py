@@ -14,6 +14,13 @@ if TYPE_CHECKING:
     from simcore.store.results import Results
 
 
+def start_worker_early(context: typer.Context, scheduler: str | None) -> None:
+    from simcore.run.local import early_worker
+
+    if scheduler is None:
+        context.with_resource(early_worker())
+
+
 def run_and_report(
     simulate: Callable[[Callable[["Progress"], None]], "Results"],
     *,

@@ -93,8 +93,5 @@ def print_threshold(result: "Threshold") -> None:
         print(f"zeta       {','.join(f'{zeta:g}' for zeta in zetas)}")
     print(f"rate       {result.rate:.6g}")
     if 0 < result.rate < 1:
-        print(
-            "capacity   {bsc_limit_db:.3f} dB (BSC), {biawgn_limit_db:.3f} dB (BIAWGN)".format(
-                **capacity_limits(result.rate)
-            )
-        )
+        limits = capacity_limits(result.rate)
+        print(f"capacity   {limits['bsc_limit_db']:.3f} dB (BSC), {limits['biawgn_limit_db']:.3f} dB (BIAWGN)")

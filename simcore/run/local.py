@@ -8,6 +8,7 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 from simcore.errors import SimcoreError
@@ -64,6 +65,20 @@ class _Process(Connection):
             self.process.kill()
 
 
+_started_early: list[_Process] = []
+
+
+@contextlib.contextmanager
+def early_worker() -> Iterator[None]:
+    """Start the next engine's first worker now, so that its imports overlap the driver's own."""
+    _started_early.append(_Process())
+    try:
+        yield
+    finally:
+        while _started_early:
+            _started_early.pop().close()
+
+
 class LocalEngine(Engine):
     def __init__(self, workers: int) -> None:
         super().__init__()
@@ -96,7 +111,7 @@ class LocalEngine(Engine):
             with self._starting:
                 if self._closed.is_set():
                     return
-                self._processes.add(connection := _Process())
+                self._processes.add(connection := _started_early.pop() if _started_early else _Process())
             try:
                 self._prepare(connection)
                 failed_starts = 0

@@ -81,7 +81,11 @@ def serve_driver() -> None:
     requests: queue.SimpleQueue[tuple[bytes, int]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
     # Importing takes most of the start-up, and need not wait while another worker compiles.
-    import numba  # noqa: F401
+    from numba.core.registry import cpu_target
+
+    import simcore.decoding.lanes  # noqa: F401
+
+    cpu_target.target_context.refresh()
 
     try:
         while True:

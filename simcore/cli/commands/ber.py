@@ -8,7 +8,7 @@ import typer
 
 from simcore.cli import run_options as options
 from simcore.cli.code_options import CodeArgument, Json, Lift, Punctured, Transpose, open_code
-from simcore.cli.running import run_and_report
+from simcore.cli.running import run_and_report, start_worker_early
 
 
 def register(app: typer.Typer) -> None:
@@ -16,6 +16,7 @@ def register(app: typer.Typer) -> None:
 
 
 def ber(
+    context: typer.Context,
     code: CodeArgument,
     channel: options.ChannelName = "hard",
     ebn0: options.Ebn0 = None,
@@ -44,6 +45,7 @@ def ber(
 ) -> None:
     """Simulate bit and frame error rates over a range of noise levels."""
     started = time.monotonic()
+    start_worker_early(context, scheduler)
     from simcore.run.simulate import simulate
     from simcore.run.values import duration, time_left
 

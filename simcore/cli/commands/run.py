@@ -7,7 +7,7 @@ import typer
 
 from simcore.cli import run_options as options
 from simcore.cli.code_options import Json
-from simcore.cli.running import run_and_report
+from simcore.cli.running import run_and_report, start_worker_early
 
 
 def register(app: typer.Typer) -> None:
@@ -15,6 +15,7 @@ def register(app: typer.Typer) -> None:
 
 
 def run(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="CAMPAIGN.toml", help="The curves, their limits and the outputs.")],
     max_time: options.MaxTime = None,
     seed: Annotated[
@@ -28,6 +29,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run or resume a campaign: several curves under one time budget. Options replace the file's."""
+    start_worker_early(context, scheduler)
     from simcore.run.campaign import read_campaign
 
     campaign = read_campaign(file)
