@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Workers and tests start many interpreters, and each would otherwise compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint
 
 demo: .venv/product
@@ -8,7 +11,7 @@ demo: .venv/product
 	$(BIN)/simcore ber g975-i6 --channel bsqc --ebn0 5.1:0.05:5.4 --max-time 25s --out demo/g975.h5 --plot demo/g975.png
 
 test: .venv/development
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal --durations 25
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/development
 	$(BIN)/ruff check
@@ -19,9 +22,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/product: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv/development: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev,cluster]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev,cluster]'
 	touch $@ .venv/product

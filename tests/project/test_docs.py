@@ -28,18 +28,19 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def as_python(note, language, text):
+    if note:
+        return f"__import__('pathlib').Path({note.removeprefix('file: ')!r}).write_text({text!r})"
+    return text if language == "python" else f"__import__('subprocess').run(['bash', '-ec', {text!r}], check=True)"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
+    """A page is one script, with no `__main__` guard, so a Python block may use the names of those before it."""
+    (script := tmp_path / "page.py").write_text("\n".join(as_python(*block) for block in examples(page)))
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    program = ""
-    for note, language, text in examples(page):
-        if note:
-            (tmp_path / note.removeprefix("file: ")).write_text(text)
-            continue
-        program += text if language == "python" else ""  # a Python block may use the names of those before it
-        command = [sys.executable, "-c", program] if language == "python" else ["bash", "-ec", text]
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, f"{text}\n{done.stderr}"
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("results/**/*.md")], ids=lambda page: str(page.relative_to(ROOT)))

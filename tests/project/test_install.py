@@ -44,7 +44,7 @@ def test_a_read_only_install_runs_a_curve(package, tmp_path):
     work.mkdir()
     assert {path.name for path in site.iterdir() if "dist-info" not in path.name} == {"bin", "simcore", "simkernels"}
 
-    installed = sorted(site.rglob("*"))
+    installed = sorted(site.rglob("*"))  # with the bytecode, which pip has compiled
     run("chmod", "-R", "a-w", site)
     try:
         away = {"cwd": work, "env": {**os.environ, "PYTHONPATH": str(site)}}
