@@ -56,11 +56,9 @@ class LaneDecoder:
         self._variable_at = np.append(np.argsort(self._columns), -1).astype(np.int32)
         self._rule = _rule(code, self._graph, decoder)
         self._planes = 1 + level_planes(len(magnitudes))
-        self._by_votes = decoder.rule in VOTE_RULES
-
-    @functools.cached_property
-    def batch(self) -> tuple:
-        return make_batch(self._graph, self.lanes, self.magnitudes, by_votes=self._by_votes)
+        # Built here, so that no clock around a run counts the building.
+        self._batch = make_batch(self._graph, self.lanes, magnitudes, by_votes=decoder.rule in VOTE_RULES)
+        self._signs = signs_routine() if self.soft else 0
 
     def frames(
         self,
@@ -89,8 +87,7 @@ class LaneDecoder:
             forced_llrs = np.ascontiguousarray(np.where(erased, np.copysign(0, values), values), np.float32)
         else:
             forced_symbols = np.ascontiguousarray(values, np.int32)
-        signs = signs_routine() if self.soft else 0
-        return Frames(first, count, given_rows, given_llrs, variables, forced_symbols, forced_llrs, signs)
+        return Frames(first, count, given_rows, given_llrs, variables, forced_symbols, forced_llrs, self._signs)
 
     def _in_kernel_order(self, values: np.ndarray, dtype: type) -> np.ndarray:
         return np.ascontiguousarray(np.take(values, self._columns, axis=1), dtype)
@@ -99,7 +96,7 @@ class LaneDecoder:
         iterations, bit_errors = np.zeros((2, frames.total), np.int32)
         decided = np.zeros((frames.total if bits else 0, self.code.n), np.uint8)
         out = Outputs(iterations, bit_errors, np.ones(frames.total, bool), decided, self._columns)
-        decode_frames(self._graph, self._rule, frames, noise, *self.batch, out, self.profile)
+        decode_frames(self._graph, self._rule, frames, noise, *self._batch, out, self.profile)
         return Outcomes(iterations, bit_errors, out.satisfied, decided if bits else None)
 
     def llrs(self, frames: Frames, noise: Noise) -> np.ndarray:

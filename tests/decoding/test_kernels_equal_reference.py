@@ -118,6 +118,13 @@ def test_a_frame_does_not_depend_on_how_the_run_is_cut(channel):
     assert_same(whole, simulator.run_llrs(simulator.received(10**15, 900), bits=True))
 
 
+@pytest.mark.parametrize("channel", ["hard", "soft"])
+def test_a_run_builds_no_routine_so_that_its_time_is_the_frames_alone(channel, monkeypatch):
+    simulator = Simulator(random_code([3] * 40 + [1500], 1500), channel_at(channel, 1.0), Decoder(), lanes=128)
+    monkeypatch.delattr("simkernels.vectors.routine.Routine.compile")
+    assert simulator.run(0, 5).iterations.all()
+
+
 def test_a_wrong_codeword_is_satisfied_and_counts_its_weight():
     repetition = Code(np.array([[1, 1, 0], [0, 1, 1]]))
     outcomes = Simulator(repetition, Channel.bsc(0.1), Decoder()).run_patterns(np.array([[0, 1, 2], [-1, -1, -1]]))

@@ -31,7 +31,7 @@ arm = binding.Target.from_triple("aarch64-unknown-linux-gnu").create_target_mach
 routine.target_machine = lambda: arm
 routine._load = lambda module, name: print(name, ".16b" in arm.emit_assembly(module)) or 1
 for channel in (Channel.bsc(0.1), Channel.at_sigma("soft", 1)):
-    Simulator(graph("regular"), channel, Decoder(), lanes=256).kernel.batch
+    Simulator(graph("regular"), channel, Decoder(), lanes=256)
 """
 
 
