@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo: .venv/product
 	mkdir -p demo
-	$(BIN)/simcore ber g975-i6 --channel bsqc --ebn0 5.1:0.05:5.4 --max-time 25s --out demo/g975.h5 --plot demo/g975.png
+	$(BIN)/simcore ber g975-i6 --channel bsqc --ebn0 5.1:0.05:5.4 --out demo/g975.h5 --plot demo/g975.png
 
 test: .venv/development
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
